@@ -1,0 +1,1 @@
+"""Hourly radar and approved days to corrected series and downloads."""

@@ -1,0 +1,30 @@
+"""Each QC flag's name for people, and its sentence of evidence."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+LABELS = {
+    "over_capacity": _("Over capacity"),
+    "timing": _("Timing"),
+    "clock": _("Clock"),
+    "photo": _("Photo"),
+    "double_mass": _("Double mass"),
+}
+
+# Keyed by the flag and its evidence's "case"; the rest of the evidence fills the blanks.
+SENTENCES = {
+    ("over_capacity", "over"): _("%(rain_mm)g mm is more than the gauge holds (%(capacity_mm)g mm)."),
+    ("over_capacity", "full"): _("%(rain_mm)g mm fills the gauge exactly, so it may have overflowed."),
+    ("over_capacity", "overflowed"): _("The gauge overflowed, so more than %(rain_mm)g mm fell."),
+    ("timing", "read"): _("Read at %(time)s, %(minutes)d minutes from %(due)s."),
+    ("timing", "emptied"): _("Last emptied at %(time)s, %(minutes)d minutes from %(due)s the day before."),
+    ("timing", "days"): _("A total over %(hours)d hours, not one day."),
+    ("clock", "future"): _("Its time is %(minutes)d minutes later than it reached the server."),
+    ("clock", "past"): _("Its time is %(days)d days earlier than it reached the server."),
+    ("photo", "unreadable"): _("The photo is damaged, or is not a picture."),
+}
+
+
+def sentence(name: str, evidence: dict[str, Any]) -> str:
+    return str(SENTENCES[name, evidence["case"]]) % evidence

@@ -1,0 +1,21 @@
+from citizen.models.gauges import GaugeHour, GaugeValue
+from citizen.models.networks import Network, Station
+from citizen.models.people import Invitation, Member, Person, Role, Token
+from citizen.models.readings import Day, Decision, Flag, Photo, Reading
+
+__all__ = [
+    "Day",
+    "Decision",
+    "Flag",
+    "GaugeHour",
+    "GaugeValue",
+    "Invitation",
+    "Member",
+    "Network",
+    "Person",
+    "Photo",
+    "Reading",
+    "Role",
+    "Station",
+    "Token",
+]

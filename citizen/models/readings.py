@@ -1,0 +1,166 @@
+import uuid
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from citizen import flags
+from citizen.models.networks import Network, Station
+from citizen.models.people import Person
+
+
+class ReadingQuerySet(models.QuerySet["Reading"]):
+    def live(self) -> "ReadingQuerySet":
+        """Those that count, or still may."""
+        return self.filter(status__in=[Reading.Status.PENDING, Reading.Status.APPROVED])
+
+    def waiting(self) -> "ReadingQuerySet":
+        """The moderators' queue."""
+        return self.filter(needs_review=True)
+
+    def alone_in_day(self) -> "ReadingQuerySet":
+        """Those with no live rival for their station and day."""
+        rivals = Reading.objects.live().filter(station=models.OuterRef("station"), day=models.OuterRef("day"))
+        return self.exclude(models.Exists(rivals.exclude(pk=models.OuterRef("pk"))))
+
+    def decided(self, status: str) -> int:
+        return self.update(status=status, needs_review=False, version=models.F("version") + 1)
+
+    def with_used(self) -> "ReadingQuerySet":
+        """Adds `day_approved`, and `used`: approved, not excluded, and its day approved."""
+        day = Day.objects.filter(
+            network=models.OuterRef("network"), date=models.OuterRef("day"), approved=True
+        )
+        used = models.Q(status=Reading.Status.APPROVED, excluded=False, day_approved=True)
+        return self.annotate(day_approved=models.Exists(day)).annotate(used=used)
+
+
+class Reading(models.Model):
+    """One look at a citizen gauge. `sent` never changes; the other values follow corrections."""
+
+    class Status(models.TextChoices):
+        PENDING = "pending", _("Waiting for a moderator")
+        APPROVED = "approved", _("Approved")
+        REJECTED = "rejected", _("Rejected")
+        SUPERSEDED = "superseded", _("Replaced")
+
+    class Source(models.TextChoices):
+        FORM = "form"
+        API = "api"
+        ODK = "odk"
+        FILE = "file"
+
+    # Made by the client, so that sending twice stores once.
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    network = models.ForeignKey(Network, models.CASCADE, related_name="readings", db_index=False)
+    station = models.ForeignKey(Station, models.PROTECT, related_name="readings", db_index=False)
+    author = models.ForeignKey(Person, models.SET_NULL, null=True, related_name="readings")
+    source = models.CharField(max_length=4, choices=Source)
+    sent = models.JSONField()
+    received_at = models.DateTimeField(default=timezone.now)
+
+    rain_mm = models.FloatField()
+    trace = models.BooleanField(default=False)
+    overflowed = models.BooleanField(default=False)
+    observed_at = models.DateTimeField()
+    # When the gauge was last emptied, if the sender said.
+    emptied_at = models.DateTimeField(null=True)
+    note = models.TextField(blank=True)
+    latitude = models.FloatField(null=True)
+    longitude = models.FloatField(null=True)
+    accuracy_m = models.FloatField(null=True)
+
+    day = models.DateField()
+    # The start of the total: `emptied_at`, else the day before's reading, else that day's due time.
+    covers_from = models.DateTimeField()
+    # Has a flag that keeps it out of the paper's methods even when approved.
+    excluded = models.BooleanField(default=False)
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
+    # Pending, or flagged anew since a moderator approved it.
+    needs_review = models.BooleanField(default=True)
+    # Rises with each decision, so that one made on a stale page can be refused.
+    version = models.PositiveIntegerField(default=0)
+
+    objects = ReadingQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["network", "day"], name="readings_by_day"),
+            models.Index(fields=["station", "day"], name="readings_by_station"),
+            models.Index(fields=["network", "needs_review", "day"], name="readings_waiting"),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["station", "day"], condition=models.Q(status="approved"), name="one_counts_per_day"
+            )
+        ]
+
+
+class Photo(models.Model):
+    reading = models.OneToOneField(Reading, models.CASCADE, primary_key=True, related_name="photo")
+    # As sent, metadata and all. It is never served.
+    original = models.FileField(max_length=200)
+    sha256 = models.CharField(max_length=64, db_index=True)
+    # Upright and without metadata. Empty until a worker has made it, or if `problem` says why not.
+    display = models.FileField(max_length=200, blank=True)
+    problem = models.CharField(max_length=200, blank=True)
+
+
+class Flag(models.Model):
+    """What a check found. The sentence is made from `evidence`, in the reader's language."""
+
+    reading = models.ForeignKey(Reading, models.CASCADE, related_name="flags", db_index=False)
+    name = models.CharField(max_length=20)
+    excludes = models.BooleanField(default=False)
+    evidence = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["reading", "name"], name="one_flag_per_check")]
+
+    @property
+    def label(self) -> str:
+        return str(flags.LABELS[self.name])
+
+    @property
+    def sentence(self) -> str:
+        return flags.sentence(self.name, self.evidence)
+
+
+class Day(models.Model):
+    """A rain day with no row here is open."""
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="days")
+    date = models.DateField()
+    approved = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["network", "date"], name="one_row_per_day")]
+
+
+class Decision(models.Model):
+    """The history of a reading or a day. Rows are only ever added."""
+
+    class Action(models.TextChoices):
+        APPROVE = "approve", _("Approved")
+        CORRECT = "correct", _("Corrected")
+        REJECT = "reject", _("Rejected")
+        SUPERSEDE = "supersede", _("Replaced")
+        APPROVE_DAY = "approve_day", _("Day approved")
+        REOPEN_DAY = "reopen_day", _("Day reopened")
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="decisions", db_index=False)
+    day = models.DateField()
+    reading = models.ForeignKey(Reading, models.CASCADE, null=True, related_name="decisions")
+    action = models.CharField(max_length=20, choices=Action)
+    # None when an import or the network's policy decided.
+    actor = models.ForeignKey(Person, models.SET_NULL, null=True, related_name="decisions")
+    made_at = models.DateTimeField(default=timezone.now)
+    reason = models.TextField(blank=True)
+    before = models.JSONField(default=dict)
+    after = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["pk"]
+        indexes = [models.Index(fields=["network", "day"], name="decisions_by_day")]

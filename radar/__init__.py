@@ -1,0 +1,1 @@
+"""Radar files to hourly rain grids. Knows nothing of gauges or people."""

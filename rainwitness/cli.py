@@ -1,0 +1,43 @@
+"""The `rainwitness` command, which is also `manage.py`."""
+
+import os
+import sys
+from importlib.metadata import version
+
+from rainwitness import home
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rainwitness.settings")
+    words = sys.argv[1:]
+    if words[:1] == ["demo"] and not os.environ.get("RAINWITNESS_HOME"):
+        os.environ["RAINWITNESS_HOME"] = str(home.DEMO)  # simulated data stays apart from real data
+    if words == ["--version"]:
+        sys.stdout.write(version("rainwitness") + "\n")
+        return
+
+    from django.core.management import execute_from_command_line
+
+    try:
+        if words in ([], ["-h"], ["--help"], ["help"]):
+            sys.stdout.write(overview())
+        else:
+            execute_from_command_line(["rainwitness", *words])
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def overview() -> str:
+    """Our own commands, without the many that Django brings."""
+    import django
+    from django.core.management import get_commands, load_command_class
+
+    django.setup()
+    ours = {"rainwitness", "biascorr", "citizen", "radar"}
+    lines = [
+        f"  {name:<18}{load_command_class(app, name).help.splitlines()[0]}"
+        for name, app in sorted(get_commands().items())
+        if app in ours
+    ]
+    closing = f"`rainwitness COMMAND --help` tells more. The data folder is {home.location()}."
+    return "\n".join(["Usage: rainwitness COMMAND", "", *lines, "", closing, ""])

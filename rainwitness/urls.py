@@ -1,0 +1,6 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("citizen.urls")),
+    path("", include("biascorr.urls")),
+]

@@ -1,0 +1,19 @@
+"""The real settings, in a scratch data folder."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["RAINWITNESS_HOME"] = scratch = tempfile.mkdtemp(prefix="rainwitness-test-")
+atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+# Tests never touch the servers of a real site that the shell happens to name.
+for name in ("DATABASE_URL", "REDIS_URL", "RAINWITNESS_URL"):
+    os.environ.pop(name, None)
+
+from rainwitness.settings import *  # noqa: E402, F403
+from rainwitness.settings import DATABASES, HOME  # noqa: E402
+
+# On disk, so that threads meet the same locks as they do in use.
+DATABASES["default"]["TEST"] = {"NAME": str(HOME / "test.sqlite3")}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,0 +1,94 @@
+"""Rainwitness as a user runs it: real processes, in a data folder of their own."""
+
+import contextlib
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import requests
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def require_program(*names):
+    """The path of a server or browser. CI must have it; elsewhere the test is skipped."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    return path
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, what, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}"
+        time.sleep(0.1)
+    return result
+
+
+def end(process):
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+
+
+class Site:
+    def __init__(self, folder, command=(sys.executable, ROOT / "manage.py"), **variables):
+        self.folder, self.command = Path(folder), [str(word) for word in command]
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.home = self.folder / "home"
+        self.env = os.environ | {"RAINWITNESS_HOME": str(self.home)} | variables
+        self.env.pop("DJANGO_SETTINGS_MODULE", None)
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = self.folder / "log.txt"
+        self.processes = []
+
+    def attempt(self, *words):
+        words = [*self.command, *map(str, words)]
+        return subprocess.run(words, env=self.env, cwd=self.folder, capture_output=True, text=True)
+
+    def run(self, *words):
+        result = self.attempt(*words)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    def start(self, *words):
+        with self.log.open("a") as log:
+            process = subprocess.Popen(
+                [*self.command, *map(str, words)],
+                env=self.env,
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        self.processes.append(process)
+        return process
+
+    def serve(self, *options, command="serve"):
+        process = self.start(command, "--port", self.port, *options)
+
+        def answers():
+            assert process.poll() is None, self.log.read_text()
+            with contextlib.suppress(requests.RequestException):
+                return requests.get(f"{self.url}/healthz", timeout=5).ok
+
+        wait_for(answers, "the server", seconds=180)
+        return process
+
+    def stop(self):
+        while self.processes:
+            end(self.processes.pop())
