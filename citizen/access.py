@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
@@ -60,6 +61,11 @@ def reportable_stations(person: Person, network: Network, roles: set[str]) -> Qu
     if Role.MODERATOR in roles:
         return stations
     return stations.filter(keepers=person) if Role.VOLUNTEER in roles else stations.none()
+
+
+def site_address(request: HttpRequest) -> str:
+    """The start of a link that is to be opened elsewhere."""
+    return settings.SITE_URL or request.build_absolute_uri("/").rstrip("/")
 
 
 def reset_timezone(get_response: View) -> View:

@@ -1,3 +1,28 @@
-from django.urls import URLPattern
+from django.contrib.auth import views as auth
+from django.urls import include, path
 
-urlpatterns: list[URLPattern] = []
+from citizen.api import readings as readings_api
+from citizen.views import account, days, home, joining, members, networks, photos, queue, report, stations
+
+network_pages = [
+    path("", home.network_home, name="network"),
+    path("report/", report.report, name="report"),
+    path("photos/<uuid:pk>.jpg", photos.photo, name="photo"),
+    path("queue/", queue.queue, name="queue"),
+    path("queue/<uuid:pk>/", queue.decide, name="decide"),
+    path("days/", days.days, name="days"),
+    path("stations/", stations.stations, name="stations"),
+    path("stations/<int:pk>/invite/", stations.invite_volunteer, name="invite_volunteer"),
+    path("members/", members.members, name="members"),
+]
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("sign-in/", auth.LoginView.as_view(template_name="citizen/sign_in.html"), name="sign_in"),
+    path("sign-out/", auth.LogoutView.as_view(), name="sign_out"),
+    path("join/<slug:secret>/", joining.join, name="join"),
+    path("account/", account.account, name="account"),
+    path("networks/new/", networks.new_network, name="new_network"),
+    path("n/<slug:slug>/", include(network_pages)),
+    path("api/v1/readings/", readings_api.Readings.as_view(), name="api_readings"),
+]

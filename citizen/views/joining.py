@@ -1,0 +1,40 @@
+from django.contrib.auth import login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
+
+from citizen import invitations
+from citizen.forms.accounts import NewAccountForm, NewVolunteerForm
+from citizen.models import Person, Role
+from citizen.views.home import FIRST_PAGE
+from groundwork.errors import InputError
+
+
+@never_cache
+def join(request: HttpRequest, secret: str) -> HttpResponse:
+    """Only a POST uses the link up, because chat apps open links to preview them."""
+    invitation = invitations.open_invitations(secret).select_related("network", "station", "person").first()
+    if invitation is None:
+        return render(request, "citizen/join_closed.html", status=410)
+    person = invitation.person or (request.user if isinstance(request.user, Person) else None)
+    data = request.POST if request.method == "POST" else None
+    form: NewAccountForm | NewVolunteerForm | None = None
+    if person is None and invitation.role == Role.VOLUNTEER:
+        form = NewVolunteerForm(data, instance=invitations.new_person(Role.VOLUNTEER))
+    elif person is None:
+        form = NewAccountForm(data)
+    if data is None or (form and not form.is_valid()):
+        return render(
+            request, "citizen/join.html", {"invitation": invitation, "person": person, "form": form}
+        )
+    if form:
+        person = form.save(commit=False)
+    assert person
+    try:
+        invitations.accept(invitation, person)
+    except InputError:
+        return render(request, "citizen/join_closed.html", status=410)
+    login(request, person, backend="django.contrib.auth.backends.ModelBackend")
+    if invitation.network is None:
+        return redirect("home")
+    return redirect(FIRST_PAGE[Role(invitation.role)], invitation.network.slug)

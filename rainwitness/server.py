@@ -1,0 +1,46 @@
+"""The web server, with the workers beside it."""
+
+import signal
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+
+import waitress
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+
+from groundwork.errors import InputError
+from rainwitness import workers
+
+THREADS = 8
+
+
+def port_number(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 2**16:
+        raise ArgumentTypeError(f"“{text}” is not a port from 1 to 65535")
+    return int(text)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", type=port_number, default=8000, help="(8000)")
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
+
+
+def serve(host: str, port: int, banner: Callable[[str], str], *, with_workers: bool = True) -> None:
+    """Serve until stopped. `banner` takes the site's address and gives what to print once listening."""
+    try:
+        server = waitress.create_server(
+            get_wsgi_application(), host=host, port=port, threads=THREADS, ident=""
+        )
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot listen on {host}:{port}: {cause}. Try another --port or --host.") from error
+    name = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    settings.ALLOWED_HOSTS.append(name)
+    address = settings.SITE_URL or f"http://{name}:{port}"
+    sys.stdout.write(f"{banner(address)}\nRainwitness is at {address}/ (Ctrl-C stops it)\n")
+    sys.stdout.flush()
+    if with_workers:
+        workers.start(workers.queues())
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # lets waitress finish its requests
+    server.run()
