@@ -10,6 +10,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils import timezone
+from rest_framework.request import Request
 
 from citizen.models import Network, Person, Role, Station
 
@@ -18,6 +19,14 @@ View = Callable[..., HttpResponseBase]
 
 class MemberRequest(HttpRequest):
     """A request that `enter` has let in."""
+
+    user: Person
+    network: Network
+    roles: set[str]
+
+
+class MemberAPIRequest(Request):
+    """The same, in the API."""
 
     user: Person
     network: Network

@@ -2,7 +2,6 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers, status
-from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
@@ -38,13 +37,13 @@ class ReadingSerializer(serializers.ModelSerializer[Reading]):
 
 class Readings(APIView):
     @extend_schema(request=SubmissionSerializer, responses={200: ReadingSerializer, 201: ReadingSerializer})
-    def post(self, request: Request) -> Response:
+    def post(self, request: access.MemberAPIRequest) -> Response:
         """Send a reading. It is safe to retry."""
         form = SubmissionSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         values = dict(form.validated_data)
         network = access.enter(request, values.pop("network"), Role.VOLUNTEER, Role.MODERATOR)
-        person: Any = request.user
+        person = request.user
         code = values.pop("station")
         station = access.reportable_stations(person, network, request.roles).filter(code=code).first()
         if station is None:
