@@ -4,12 +4,20 @@ from pathlib import Path
 import pytest
 from hypothesis import settings as hypothesis_settings
 
+from tests.servers import Postgres, Redis
 from tests.sites import Site, require_program
 
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, database=None
 )
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """On PostgreSQL, run again only what can tell the difference."""
+    if os.environ.get("RAINWITNESS_TEST_POSTGRES"):
+        fixtures = {"db", "transactional_db", "live_server"}
+        items[:] = [i for i in items if i.get_closest_marker("django_db") or fixtures & set(i.fixturenames)]
 
 
 @pytest.fixture(autouse=True)
@@ -47,3 +55,17 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def redis_server():
+    server = Redis()
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def postgres_server():
+    server = Postgres()
+    yield server
+    server.stop()
