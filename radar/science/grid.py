@@ -42,12 +42,17 @@ class Grid:
         crs = pyproj.CRS(self.crs)
         return pyproj.Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True)
 
+    @cached_property
+    def is_geographic(self) -> bool:
+        """Whether its units are degrees."""
+        return pyproj.CRS(self.crs).is_geographic
+
     def position(
         self, latitude: ArrayLike, longitude: ArrayLike
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Fractional row and column of places. Pixel (0, 0) spans 0 to 1 in both."""
         x, y = self._projection.transform(np.asarray(longitude, float), np.asarray(latitude, float))
-        if self._projection.target_crs and self._projection.target_crs.is_geographic:
+        if self.is_geographic:
             x = self.west + (np.asarray(x) - self.west) % 360  # grids may count longitude from 0 to 360
         return (self.north - np.asarray(y)) / self.dy, (np.asarray(x) - self.west) / self.dx
 

@@ -1,0 +1,146 @@
+"""The store of scans. Every way in ends at `store`."""
+
+import uuid
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date, datetime, timedelta
+from functools import partial
+from itertools import accumulate
+
+import numpy as np
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import transaction
+from numpy.typing import NDArray
+
+from radar import tiles
+from radar.background import request_days
+from radar.models import Radar, ScanPack, StoredScan
+from radar.packing import PackedScan, Target, pack, require_same_grid
+from radar.science.scan import Scan
+from radar.science.windows import Window, reframe
+
+PACK_BYTES = 16 * 2**20
+PACK_SCANS = 500
+# No scan changes an hour further from it than this, whatever the settings.
+REACH = timedelta(hours=2, minutes=5)
+
+
+@dataclass
+class Tally:
+    new: int = 0
+    repeated: int = 0
+    # The times of scans that took the place of one with other values.
+    replaced: list[datetime] = field(default_factory=list)
+
+    def add(self, other: "Tally") -> None:
+        self.new += other.new
+        self.repeated += other.repeated
+        self.replaced += other.replaced
+
+
+def import_scans(radar: Radar, scans: Iterable[Scan]) -> Tally:
+    """Keep scans, in any order, and ask for their hours to be built. It is safe to repeat."""
+    radar.refresh_from_db()
+
+    def packed() -> Iterator[PackedScan]:
+        wanted = target(radar)
+        for scan in scans:
+            yield pack(scan, wanted)
+            if wanted.source is None:
+                wanted = replace(wanted, source=scan.grid)
+
+    return store(radar, packed())
+
+
+def target(radar: Radar) -> Target:
+    return Target(radar.source, radar.box, radar.regrid)
+
+
+def store(radar: Radar, scans: Iterable[PackedScan]) -> Tally:
+    tally = Tally()
+    for batch in _batches(scans):
+        tally.add(_store_batch(radar, batch))
+    return tally
+
+
+def load(scan: StoredScan, window: Window) -> NDArray[np.float32]:
+    """A scan's values over a window of the source grid."""
+    with default_storage.open(scan.pack.file) as file:
+        file.seek(scan.offset)
+        data = file.read(scan.length)
+    held = Window(*scan.pack.window)
+    return reframe(tiles.decompress(data).reshape(held.rows, held.columns), held, window)
+
+
+def days_near(times: Iterable[datetime]) -> set[date]:
+    """The UTC dates whose hours may depend on scans at these times."""
+    return {(time + shift).date() for time in times for shift in (-REACH, REACH)}
+
+
+def _batches(scans: Iterable[PackedScan]) -> Iterator[list[PackedScan]]:
+    """Runs of scans that can share a file: one date, one window, and no time twice."""
+    batch: dict[datetime, PackedScan] = {}
+    kind, size = None, 0
+    for scan in scans:
+        its_kind = scan.time.date(), scan.source, scan.window
+        if batch and (
+            its_kind != kind or scan.time in batch or size > PACK_BYTES or len(batch) >= PACK_SCANS
+        ):
+            yield list(batch.values())
+            batch, size = {}, 0
+        batch[scan.time], kind, size = scan, its_kind, size + len(scan.data)
+    if batch:
+        yield list(batch.values())
+
+
+def _store_batch(radar: Radar, batch: list[PackedScan]) -> Tally:
+    fresh, _ = _compare(radar, batch)
+    if not fresh:
+        return Tally(repeated=len(batch))
+    name = default_storage.save(
+        f"radar/{radar.slug}/scans/{batch[0].time.date()}/{uuid.uuid4().hex}.scans",
+        ContentFile(b"".join(scan.data for scan in fresh)),
+    )
+    offsets = dict(
+        zip((s.time for s in fresh), accumulate((len(s.data) for s in fresh), initial=0), strict=False)
+    )
+    with transaction.atomic():
+        radar.lock()
+        if source := radar.source:
+            require_same_grid(batch[0].source, source)
+        else:
+            radar.source_grid = {key: np.asarray(v).item() for key, v in asdict(batch[0].source).items()}
+            radar.save(update_fields=["source_grid"])
+        fresh, outdated = _compare(radar, fresh)  # another import may have brought some meanwhile
+        pack = ScanPack.objects.create(radar=radar, file=name, window=batch[0].window)
+        radar.scans.filter(pk__in=[scan.pk for scan in outdated]).delete()
+        StoredScan.objects.bulk_create(
+            StoredScan(
+                radar=radar,
+                time=scan.time,
+                quantity=scan.quantity,
+                period_s=scan.period_s,
+                checksum=scan.checksum,
+                pack=pack,
+                offset=offsets[scan.time],
+                length=len(scan.data),
+            )
+            for scan in fresh
+        )
+        drop_empty_packs(radar, {pack.pk, *(scan.pack_id for scan in outdated)})
+        request_days(radar, days_near(scan.time for scan in fresh))
+    return Tally(len(fresh) - len(outdated), len(batch) - len(fresh), [scan.time for scan in outdated])
+
+
+def _compare(radar: Radar, batch: list[PackedScan]) -> tuple[list[PackedScan], list[StoredScan]]:
+    """The scans that are not stored yet, and the stored ones whose place they take."""
+    held = {scan.time: scan for scan in radar.scans.filter(time__in=[scan.time for scan in batch])}
+    fresh = [scan for scan in batch if scan.time not in held or held[scan.time].checksum != scan.checksum]
+    return fresh, [held[scan.time] for scan in fresh if scan.time in held]
+
+
+def drop_empty_packs(radar: Radar, ids: Iterable[int]) -> None:
+    for empty in radar.packs.filter(pk__in=ids, scans=None):
+        empty.delete()
+        transaction.on_commit(partial(default_storage.delete, empty.file), robust=True)
