@@ -119,8 +119,11 @@ def _lease() -> timedelta:
 
 
 def _wake(job: Job) -> bool:
-    Job.objects.filter(pk=job.pk).update(woken_at=timezone.now())
-    return broker.publish(job.pk, KINDS[job.kind].queue)
+    if not broker.publish(job.pk, KINDS[job.kind].queue):
+        return False
+    # A quick worker may have been at it already, and then this mark would be stale.
+    Job.objects.filter(pk=job.pk, claim=None, tries=job.tries).update(woken_at=timezone.now())
+    return True
 
 
 def _attempt(candidate: QuerySet[Job]) -> bool:
