@@ -1,9 +1,12 @@
 """This app's jobs, and the events that call for them."""
 
+from datetime import date
 from typing import Any
 
 from django.dispatch import receiver
 
+from citizen import flagging
+from citizen.science.days import DAY
 from groundwork import jobs
 from radar.models import Radar
 from radar.signals import hours_changed
@@ -13,7 +16,8 @@ jobs.register("screen", "citizen.screening.screen")
 
 
 @receiver(hours_changed)
-def _on_new_hours(radar: Radar, **details: Any) -> None:
+def _on_new_hours(radar: Radar, date: date, **details: Any) -> None:
     if network := getattr(radar, "network", None):
-        jobs.request("screen", network.pk, scope=network.slug)
+        # A UTC date's hours fall in these rain days, whatever the zone and observation time.
+        flagging.request_screening(network, date - DAY, date + 2 * DAY)
         network.mark_changed()

@@ -8,11 +8,12 @@ from uuid import UUID
 
 from django.db import transaction
 
-from citizen.models import Day, Flag, Network, Reading, Station
+from citizen.models import Day, Flag, Network, Reading, Station, Unscreened
 from citizen.science import checks
 from citizen.science.checks import Finding
 from citizen.science.days import DAY
 from citizen.science.settings import QCSettings
+from groundwork import jobs
 
 OWN_CHECKS = ("over_capacity", "timing", "clock")
 T = TypeVar("T")
@@ -25,10 +26,16 @@ def batches(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
         yield everything[start : start + size]
 
 
+def request_screening(network: Network, first: date = date.min, last: date = date.max) -> None:
+    """Have those rain days compared again. Call it in the transaction that changed their inputs."""
+    Unscreened.objects.create(network=network, first=first, last=last)
+    jobs.request("screen", network.pk, scope=network.slug)
+
+
 def check_station(station: Station, first: date, last: date) -> None:
     """Run the checks that need no neighbours on those days, and the next: a late reading spoils it too."""
     network, calendar = station.network, station.network.calendar
-    limits = QCSettings(**network.qc_settings)
+    limits = QCSettings.from_dict(network.qc_settings)
     readings = list(station.readings.filter(day__range=(first - DAY, last + DAY)).order_by("observed_at"))
     # Even a rejected reading shows when the gauge was emptied.
     emptied: dict[date, datetime] = {
@@ -61,6 +68,7 @@ def check_station(station: Station, first: date, last: date) -> None:
     with transaction.atomic():
         Reading.objects.bulk_update(moved, ["covers_from"], batch_size=200)
         store(network, OWN_CHECKS, found)
+        Unscreened.objects.create(network=network, station=station, first=first, last=last + DAY)
         if any(reading.status == Reading.Status.APPROVED for reading in moved):
             network.mark_changed()
 

@@ -2,8 +2,10 @@ from citizen.models.gauges import GaugeHour, GaugeValue
 from citizen.models.networks import Network, Station
 from citizen.models.people import Invitation, Member, Person, Role, Token
 from citizen.models.readings import Day, Decision, Flag, Photo, Reading
+from citizen.models.screening import AcceptedSlope, ScreenedDay, StationVerdict, Suspension, Unscreened
 
 __all__ = [
+    "AcceptedSlope",
     "Day",
     "Decision",
     "Flag",
@@ -16,6 +18,10 @@ __all__ = [
     "Photo",
     "Reading",
     "Role",
+    "ScreenedDay",
     "Station",
+    "StationVerdict",
+    "Suspension",
     "Token",
+    "Unscreened",
 ]

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from citizen import flags
 from citizen.models.networks import Network, Station
 from citizen.models.people import Person
+from citizen.models.screening import Unscreened
 
 
 class ReadingQuerySet(models.QuerySet["Reading"]):
@@ -22,6 +23,12 @@ class ReadingQuerySet(models.QuerySet["Reading"]):
         """Those with no live rival for their station and day."""
         rivals = Reading.objects.live().filter(station=models.OuterRef("station"), day=models.OuterRef("day"))
         return self.exclude(models.Exists(rivals.exclude(pk=models.OuterRef("pk"))))
+
+    def screened(self) -> "ReadingQuerySet":
+        """Those that have been compared with their neighbours since they last changed."""
+        day = models.OuterRef("day")
+        due = Unscreened.objects.filter(station=models.OuterRef("station"), first__lte=day, last__gte=day)
+        return self.exclude(models.Exists(due))
 
     def decided(self, status: str) -> int:
         return self.update(status=status, needs_review=False, version=models.F("version") + 1)
@@ -75,6 +82,10 @@ class Reading(models.Model):
     covers_from = models.DateTimeField()
     # Has a flag that keeps it out of the paper's methods even when approved.
     excluded = models.BooleanField(default=False)
+    # Sorts the queue. The whole part weighs its flags; the fraction is how far it is from its neighbours.
+    doubt = models.FloatField(default=0)
+    # Flags that stood when it was approved. They do not bring it back for review a second time.
+    seen_flags = models.JSONField(default=list)
 
     status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
     # Pending, or flagged anew since a moderator approved it.
@@ -140,7 +151,7 @@ class Day(models.Model):
 
 
 class Decision(models.Model):
-    """The history of a reading or a day. Rows are only ever added."""
+    """The history of a reading, a day or a station. Rows are only ever added."""
 
     class Action(models.TextChoices):
         APPROVE = "approve", _("Approved")
@@ -149,10 +160,16 @@ class Decision(models.Model):
         SUPERSEDE = "supersede", _("Replaced")
         APPROVE_DAY = "approve_day", _("Day approved")
         REOPEN_DAY = "reopen_day", _("Day reopened")
+        ACCEPT_SLOPE = "accept_slope", _("Slope accepted")
+        WITHDRAW_SLOPE = "withdraw_slope", _("Acceptance withdrawn")
+        SUSPEND = "suspend", _("Suspended")
+        LIFT_SUSPENSION = "lift_suspension", _("Suspension lifted")
 
     network = models.ForeignKey(Network, models.CASCADE, related_name="decisions", db_index=False)
     day = models.DateField()
     reading = models.ForeignKey(Reading, models.CASCADE, null=True, related_name="decisions")
+    # Set only for a ruling on a whole station.
+    station = models.ForeignKey(Station, models.CASCADE, null=True, related_name="decisions")
     action = models.CharField(max_length=20, choices=Action)
     # None when an import or the network's policy decided.
     actor = models.ForeignKey(Person, models.SET_NULL, null=True, related_name="decisions")
