@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -36,12 +36,19 @@ class Kind:
 
 
 KINDS: dict[str, Kind] = {}
+# Each recurring function, with the seconds between its calls and the time at which it is next due.
+_recurring: dict[Callable[[], None], tuple[float, float]] = {}
 _inline: ContextVar[list[int] | None] = ContextVar("inline_jobs", default=None)
 
 
 def register(kind: str, handler: str, *, queue: str = "default") -> None:
     """Name the function that does a kind of job. It takes the key, and is safe to run twice."""
     KINDS[kind] = Kind(handler, queue)
+
+
+def every(seconds: float, ask: Callable[[], None]) -> None:
+    """Have each sweeping process call `ask` at its start and then this often. It should only request jobs."""
+    _recurring[ask] = seconds, 0
 
 
 def request(kind: str, key: object, *, scope: str) -> None:
@@ -79,6 +86,10 @@ def run(job_id: int) -> None:
 
 def sweep() -> None:
     """Wake workers for whatever a lost message or a dead worker left behind."""
+    for ask, (seconds, due) in _recurring.items():
+        if time.monotonic() >= due:
+            _recurring[ask] = seconds, time.monotonic() + seconds
+            ask()
     overdue = Q(woken_at=None) | Q(woken_at__lt=timezone.now() - WAKE_AGAIN_AFTER)
     for queue in {kind.queue for kind in KINDS.values()}:
         kinds = [name for name, kind in KINDS.items() if kind.queue == queue]
@@ -102,6 +113,16 @@ def inline() -> Iterator[None]:
             while Job.objects.filter(pk=job_id).exists():
                 if not _attempt(_unclaimed().filter(pk=job_id)):
                     time.sleep(0.2)  # a running server has it
+    finally:
+        _inline.reset(token)
+
+
+@contextmanager
+def background() -> Iterator[None]:
+    """Within `inline`, leave the jobs requested in this block to the workers."""
+    token = _inline.set(None)
+    try:
+        yield
     finally:
         _inline.reset(token)
 

@@ -13,7 +13,7 @@ from groundwork.errors import InputError
 from radar.models import GridDay, Radar
 from radar.science.grid import Grid
 from radar.science.hourly import ALL
-from radar.tiles import HOURS, TILE, TiledDay
+from radar.tiles import FAULTS, HOURS, TILE, TiledDay
 
 
 class Archive:
@@ -28,8 +28,9 @@ class Archive:
             raise InputError("There are no radar hours yet. Import some radar files first.")
         first, last = self.days[0], self.days[-1]
         self.grid = Grid(**first.grid)
-        start = datetime.combine(first.date, time(), UTC) + pd.Timedelta(hours=first.first_hour)
-        count = (last.date - first.date).days * HOURS + last.last_hour - first.first_hour + 1
+        self._skipped = first.covered_hours[0]
+        start = datetime.combine(first.date, time(), UTC) + pd.Timedelta(hours=self._skipped + 1)
+        count = (last.date - first.date).days * HOURS + last.covered_hours[-1] - self._skipped + 1
         self.hour_ends = pd.date_range(start, periods=count, freq="h")
         self._by_number = {(day.date - first.date).days: day for day in self.days}
         self._last_read: tuple[object, NDArray[np.float32]] | None = None
@@ -87,7 +88,7 @@ class Archive:
 
     def _spans(self, wanted: range) -> Iterator[tuple[GridDay, NDArray[np.intp], slice]]:
         """Each stored day among the wanted hours, which of its hours they are, and where those go."""
-        numbers, day_hours = np.divmod(np.array(wanted, np.intp) + self.days[0].first_hour - 1, HOURS)
+        numbers, day_hours = np.divmod(np.array(wanted, np.intp) + self._skipped, HOURS)
         for number, start, count in zip(
             *np.unique(numbers, return_index=True, return_counts=True), strict=True
         ):
@@ -100,7 +101,7 @@ def open_day(day: GridDay) -> Iterator[TiledDay]:
     try:
         with default_storage.open(day.file) as file:
             yield TiledDay(file)
-    except (FileNotFoundError, ValueError, RuntimeError) as error:
+    except FAULTS as error:
         raise InputError(
             f"The radar hours of {day.date} cannot be read from {day.file} ({error}). "
             "Restore that file from a backup, or run `rainwitness rebuild_radar`."

@@ -3,8 +3,11 @@
 import hashlib
 import uuid
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from typing import cast
 
 import numpy as np
 from django.core.files.base import ContentFile
@@ -13,15 +16,23 @@ from django.db import transaction
 from django.utils import timezone
 from numpy.typing import NDArray
 
+from groundwork.errors import InputError
 from radar import scans, tiles
+from radar.archive import open_day
+from radar.clutter import load_clutter
 from radar.models import GridDay, Radar, StoredScan
+from radar.readers import cores
 from radar.science.accumulation import HOUR_S, Frame, accumulate, bears_on, depth_period_s
+from radar.science.scan import Quantity
 from radar.science.settings import RadarSettings
 from radar.science.windows import Window
 from radar.science.zr import rain_rate
 from radar.signals import hours_changed
+from radar.tidying import delete_retired_days
 
-DIGEST = 16
+HOURS_PER_SHARE = 4
+THREADED_PIXELS = 150 * 150
+THREAD_MEMORY_BYTES = 400 * 2**20
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,7 @@ class Input:
 
 @dataclass(frozen=True)
 class Hour:
+    number: int  # in its day, from 0
     end_s: int
     inputs: list[Input]
     fingerprint: str
@@ -41,86 +53,130 @@ class Hour:
 def build_day(key: str) -> None:
     """The job. Its key is a radar's id and a date."""
     radar_id, day = key.split("/")
-    if radar := Radar.objects.filter(pk=radar_id).first():
-        _build(radar, date.fromisoformat(day))
+    # Looking again after each change lets a worker that lost its claim undo its own outdated result.
+    while (radar := Radar.objects.filter(pk=radar_id).first()) and _build(radar, date.fromisoformat(day)):
+        delete_retired_days(radar)
 
 
 def plan(radar: Radar, day: date, settings: RadarSettings) -> list[Hour]:
     """The 24 hours of a date, each with the scans that bear on it."""
     start = datetime.combine(day, time(), UTC)
     near = start - scans.REACH, start + timedelta(days=1) + scans.REACH
-    stored = list(radar.scans.filter(time__range=near).prefetch_related("pack").order_by("time"))
+    stored = list(radar.scans.filter(time__range=near).select_related("pack").order_by("time"))
     depth_times_s = [int(scan.time.timestamp()) for scan in stored if scan.quantity == "depth"]
     inputs = []
     for scan in stored:
         time_s = int(scan.time.timestamp())
         if scan.quantity != "depth":
             inputs.append(Input(scan, time_s, 0))
-        elif period_s := (
-            scan.period_s
-            or round((settings.depth_minutes or 0) * 60)
-            or depth_period_s(time_s, depth_times_s)
-        ):
+        elif period_s := scan.period_s or depth_period_s(time_s, depth_times_s):
             inputs.append(Input(scan, time_s, period_s))
-    chain = repr((settings, radar.grid))
+    shared = settings, radar.grid, radar.clutter and radar.clutter["file"]
     hours = []
-    for end_s in range(int(start.timestamp()) + HOUR_S, int(start.timestamp()) + 25 * HOUR_S, HOUR_S):
+    for n in range(tiles.HOURS):
+        end_s = int(start.timestamp()) + (n + 1) * HOUR_S
         own = [each for each in inputs if bears_on(each.time_s, each.period_s, end_s, settings)]
-        digest = hashlib.sha256(
-            repr((chain, [(i.time_s, i.period_s, i.scan.checksum) for i in own])).encode()
-        )
-        hours.append(Hour(end_s, own, digest.hexdigest()[:DIGEST]))
+        named = repr((shared, end_s, [(each.time_s, each.period_s, each.scan.checksum) for each in own]))
+        hours.append(Hour(n, end_s, own, hashlib.sha256(named.encode()).hexdigest()[:16]))
     return hours
 
 
 def totals(
-    hours: Sequence[Hour], window: Window, settings: RadarSettings
+    hours: Sequence[Hour], window: Window, settings: RadarSettings, clutter: NDArray[np.bool_] | None
 ) -> Iterator[NDArray[np.float32] | None]:
     """Each hour's rain in mm, or None. Only the scans of one hour are in memory at a time."""
     frames: dict[int, Frame] = {}
     for hour in hours:
         frames = {each.time_s: frames[each.time_s] for each in hour.inputs if each.time_s in frames}
-        for each in hour.inputs:
-            if each.time_s not in frames:
-                values = scans.load(each.scan, window)
-                rate = rain_rate(values, each.scan.quantity, settings, period_s=each.period_s)  # type: ignore[arg-type]
-                frames[each.time_s] = Frame(each.time_s, rate, each.period_s)
+        fresh = [each for each in hour.inputs if each.time_s not in frames]
+        for each, values in zip(fresh, scans.load([each.scan for each in fresh], window), strict=True):
+            rate = rain_rate(values, cast(Quantity, each.scan.quantity), settings, period_s=each.period_s)
+            if clutter is not None:
+                rate[clutter] = np.nan
+            frames[each.time_s] = Frame(each.time_s, rate, each.period_s)
         yield accumulate([frames[each.time_s] for each in hour.inputs], hour.end_s, settings)
 
 
-def _build(radar: Radar, day: date) -> None:
-    settings, window, grid = radar.chain, radar.window, radar.grid
-    hours = plan(radar, day, settings)
-    fingerprints = "".join(hour.fingerprint for hour in hours)
+def _build(radar: Radar, day: date) -> bool:
+    """Whether anything was out of date."""
+    hours = plan(radar, day, radar.chain)
+    fingerprints = " ".join(hour.fingerprint for hour in hours)
     current = radar.grid_days.filter(date=day, current=True)
     old = current.first()
     if old and old.fingerprints == fingerprints:
-        return
-    new = None
-    if window and grid:
-        rain_mm = np.full((tiles.HOURS, *grid.shape), np.nan, np.float32)
-        covered = []
-        for n, total in enumerate(totals(hours, window, settings)):
-            if total is not None:
-                rain_mm[n] = total
-                covered.append(n + 1)
-        if covered:
-            name = f"radar/{radar.slug}/hours/{day}/{uuid.uuid4().hex}.tiles"
-            new = GridDay(
-                radar=radar,
-                date=day,
-                file=default_storage.save(name, ContentFile(tiles.encode(rain_mm))),
-                grid=asdict(grid),
-                settings=asdict(settings),
-                first_hour=covered[0],
-                last_hour=covered[-1],
-                hours_with_data=sum(not np.isnan(hour).all() for hour in rain_mm),
-                fingerprints=fingerprints,
-            )
-    if old or new:
-        with transaction.atomic():
-            radar.lock()
+        return False
+    new = _new_day(radar, day, hours, old) if any(hour.inputs for hour in hours) else None
+    if not (old or new):
+        return False
+    with transaction.atomic():
+        radar.lock()
+        if new is not old:
             current.update(current=False, retired_at=timezone.now())
-            if new:
-                new.save()
+        if new:
+            new.fingerprints = fingerprints
+            new.save(update_fields=["fingerprints"] if new is old else None)
+        if new is not old:
             hours_changed.send(Radar, radar=radar, date=day)
+    return True
+
+
+def _new_day(radar: Radar, day: date, hours: list[Hour], old: GridDay | None) -> GridDay | None:
+    """An unsaved row with its file stored; `old` if the numbers are the same; None if no hour is covered."""
+    grid, settings = radar.grid, asdict(radar.chain)
+    if grid is None:
+        return None
+    rain_mm, covered = None, set()
+    if old and (old.grid, old.settings) == (asdict(grid), settings):
+        with suppress(InputError), open_day(old) as file:  # a damaged file is simply made anew
+            rain_mm, covered = file.window(range(grid.rows), range(grid.columns)), set(old.covered_hours)
+            hours = [hour for hour in hours if hour.fingerprint not in old.fingerprints]
+    if rain_mm is None:
+        rain_mm, old = np.full((tiles.HOURS, *grid.shape), np.nan, np.float32), None
+    changed = _fill(radar, hours, rain_mm, covered)
+    if not covered:
+        return None
+    if old and not changed and sorted(covered) == old.covered_hours:
+        return old
+    name = f"radar/{radar.slug}/hours/{day}/{uuid.uuid4().hex}.tiles"
+    return GridDay(
+        radar=radar,
+        date=day,
+        file=default_storage.save(name, ContentFile(tiles.encode(rain_mm))),
+        grid=asdict(grid),
+        settings=settings,
+        covered_hours=sorted(covered),
+        hours_with_data=sum(not np.isnan(hour).all() for hour in rain_mm),
+    )
+
+
+def _fill(radar: Radar, hours: list[Hour], rain_mm: NDArray[np.float32], covered: set[int]) -> bool:
+    """Work out these hours into `rain_mm` and `covered`, and say whether any value changed."""
+    window, settings = cast(Window, radar.window), radar.chain
+    clutter = load_clutter(radar)
+
+    def work(share: list[Hour]) -> bool:
+        changed = False
+        for hour, total in zip(share, totals(share, window, settings, clutter), strict=True):
+            if total is None:
+                covered.discard(hour.number)
+                total = np.full_like(rain_mm[0], np.nan)
+            else:
+                covered.add(hour.number)
+            changed = changed or not np.array_equal(rain_mm[hour.number], total, equal_nan=True)
+            rain_mm[hour.number] = total
+        return changed
+
+    # Threads will do, since NumPy, OpenCV and Blosc let go of the interpreter while they work.
+    threads = _threads(rain_mm[0].size, max((len(hour.inputs) for hour in hours), default=0))
+    shares = [hours[n : n + HOURS_PER_SHARE] for n in range(0, len(hours), HOURS_PER_SHARE)]
+    if threads == 1:
+        return work(hours)
+    with ThreadPoolExecutor(threads) as pool:
+        return any(list(pool.map(work, shares)))
+
+
+def _threads(pixels: int, scans_per_hour: int) -> int:
+    if pixels < THREADED_PIXELS:
+        return 1
+    bytes_each = pixels * (100 + 8 * scans_per_hour)
+    return max(min(cores(), THREAD_MEMORY_BYTES // bytes_each), 1)

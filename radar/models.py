@@ -1,6 +1,7 @@
 from typing import TYPE_CHECKING
 
 from django.db import models
+from django.utils import timezone
 
 from groundwork.errors import InputError
 from radar.science.settings import RadarSettings
@@ -22,6 +23,12 @@ class Radar(models.Model):
     area = models.JSONField(null=True, blank=True)
     # Whether a scan on another grid is moved onto this one, rather than refused.
     regrid = models.BooleanField(default=False)
+    # The ReadOptions that hold for all of its files.
+    read_options = models.JSONField(default=dict, blank=True)
+    # A folder on the server. Only a command sets it, so that no page can be used to read the server's files.
+    watched_folder = models.TextField(blank=True)
+    # The stored mask's file, its window on the source grid, and how many pixels it marks.
+    clutter = models.JSONField(null=True, blank=True)
 
     def __str__(self) -> str:
         return self.slug
@@ -72,6 +79,33 @@ class Radar(models.Model):
         return crop(source, window) if source and window else None
 
 
+class RadarFile(models.Model):
+    """What became of a file. It lets an import resume, and shows the coordinator what is stuck."""
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        IMPORTED = "imported"
+        FAILED = "failed"
+
+    radar = models.ForeignKey(Radar, models.CASCADE, related_name="files", db_index=False)
+    # A digest of the file's path, or of an upload's name and content.
+    key = models.CharField(max_length=32)
+    # A digest of its size and time of change, and of the options that it was read with.
+    state = models.CharField(max_length=32, blank=True)
+    name = models.CharField(max_length=255)
+    status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
+    error = models.TextField(blank=True)
+    scans = models.PositiveIntegerField(default=0)
+    received_at = models.DateTimeField(default=timezone.now)
+    # An upload's stored copy, until it has been imported, and the ReadOptions that came with it.
+    upload = models.CharField(max_length=200, blank=True)
+    read_options = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["radar", "key"], name="one_row_per_radar_file")]
+        indexes = [models.Index(fields=["radar", "-received_at"], name="latest_radar_files")]
+
+
 class ScanPack(models.Model):
     """A stored file of compressed scans of one UTC date, one after another."""
 
@@ -111,12 +145,11 @@ class GridDay(models.Model):
     # The fields of its Grid, and of the RadarSettings that made it.
     grid = models.JSONField()
     settings = models.JSONField()
-    # The first and last hour that scans cover any of, from 1 to 24.
-    first_hour = models.PositiveSmallIntegerField()
-    last_hour = models.PositiveSmallIntegerField()
+    # The hours that scans cover any part of, counted from 0.
+    covered_hours = models.JSONField(default=list)
     # How many hours have a value anywhere.
     hours_with_data = models.PositiveSmallIntegerField()
-    # A digest of each hour's inputs, one after another, so that a rebuild does only the hours that changed.
+    # A digest of each hour's inputs, joined by spaces, so that a rebuild does only the hours that changed.
     fingerprints = models.TextField()
 
     class Meta:

@@ -1,7 +1,8 @@
 """A scan checked, cropped and compressed. No Django here, so that bare processes can share the work."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -37,7 +38,15 @@ class PackedScan:
     data: bytes
 
 
-def pack(scan: Scan, target: Target) -> PackedScan:
+def pack_all(scans: Iterable[Scan], target: Target) -> Iterator[PackedScan]:
+    """A radar that has no grid yet takes that of the first scan."""
+    for scan in scans:
+        if target.source is None:
+            target = replace(target, source=scan.grid)
+        yield _pack(scan, target)
+
+
+def _pack(scan: Scan, target: Target) -> PackedScan:
     time = (scan.time.astimezone(UTC) + timedelta(seconds=0.5)).replace(microsecond=0)
     if not EARLIEST <= time <= datetime.now(UTC) + MAX_AHEAD:
         raise InputError(f"Its time, {time:%Y-%m-%d %H:%M} UTC, is not credible. Give the time with --time.")

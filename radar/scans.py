@@ -2,21 +2,23 @@
 
 import uuid
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from datetime import date, datetime, timedelta
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 import numpy as np
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import QuerySet
 from numpy.typing import NDArray
 
+from groundwork.errors import InputError
 from radar import tiles
 from radar.background import request_days
-from radar.models import Radar, ScanPack, StoredScan
-from radar.packing import PackedScan, Target, pack, require_same_grid
+from radar.models import Radar, RadarFile, ScanPack, StoredScan
+from radar.packing import PackedScan, Target, pack_all, require_same_grid
 from radar.science.scan import Scan
 from radar.science.windows import Window, reframe
 
@@ -42,15 +44,7 @@ class Tally:
 def import_scans(radar: Radar, scans: Iterable[Scan]) -> Tally:
     """Keep scans, in any order, and ask for their hours to be built. It is safe to repeat."""
     radar.refresh_from_db()
-
-    def packed() -> Iterator[PackedScan]:
-        wanted = target(radar)
-        for scan in scans:
-            yield pack(scan, wanted)
-            if wanted.source is None:
-                wanted = replace(wanted, source=scan.grid)
-
-    return store(radar, packed())
+    return store(radar, pack_all(scans, target(radar)))
 
 
 def target(radar: Radar) -> Target:
@@ -64,13 +58,40 @@ def store(radar: Radar, scans: Iterable[PackedScan]) -> Tally:
     return tally
 
 
-def load(scan: StoredScan, window: Window) -> NDArray[np.float32]:
-    """A scan's values over a window of the source grid."""
-    with default_storage.open(scan.pack.file) as file:
-        file.seek(scan.offset)
-        data = file.read(scan.length)
-    held = Window(*scan.pack.window)
-    return reframe(tiles.decompress(data).reshape(held.rows, held.columns), held, window)
+def load(stored: Iterable[StoredScan], window: Window) -> Iterator[NDArray[np.float32]]:
+    """Each scan's values over a window of the source grid."""
+    for pack_row, run in groupby(stored, key=lambda scan: scan.pack):
+        held = Window(*pack_row.window)
+        try:
+            with default_storage.open(pack_row.file) as file:
+                for scan in run:
+                    values = tiles.read(file, scan.offset, scan.length)
+                    yield reframe(values.reshape(held.rows, held.columns), held, window)
+        except tiles.FAULTS as error:
+            raise InputError(
+                f"The scans in {pack_row.file} cannot be read ({error}). Restore that file from a backup, "
+                "or remove that date's scans with remove_scans and import them again."
+            ) from error
+
+
+def remove(radar: Radar, start: datetime | None = None, end: datetime | None = None) -> int:
+    """Delete the scans from `start` to `end`, both included, and rebuild their hours. Gives their number."""
+    with transaction.atomic():
+        radar.lock()
+        doomed = radar.scans.filter(time__gte=start) if start else radar.scans.all()
+        doomed = doomed.filter(time__lte=end) if end else doomed
+        request_days(radar, days_of(doomed))
+        count, _ = doomed.delete()
+        _drop_empty_packs(radar.packs.all())
+        radar.files.filter(status=RadarFile.Status.IMPORTED).update(state="")  # so that they can come again
+        if not radar.scans.exists():  # the next file may be on any grid
+            radar.source_grid = radar.clutter = None
+            radar.save(update_fields=["source_grid", "clutter"])
+    return count
+
+
+def days_of(stored: QuerySet[StoredScan]) -> set[date]:
+    return days_near(stored.values_list("time", flat=True).iterator())
 
 
 def days_near(times: Iterable[datetime]) -> set[date]:
@@ -128,7 +149,7 @@ def _store_batch(radar: Radar, batch: list[PackedScan]) -> Tally:
             )
             for scan in fresh
         )
-        drop_empty_packs(radar, {pack.pk, *(scan.pack_id for scan in outdated)})
+        _drop_empty_packs(radar.packs.filter(pk__in={pack.pk, *(scan.pack_id for scan in outdated)}))
         request_days(radar, days_near(scan.time for scan in fresh))
     return Tally(len(fresh) - len(outdated), len(batch) - len(fresh), [scan.time for scan in outdated])
 
@@ -140,7 +161,7 @@ def _compare(radar: Radar, batch: list[PackedScan]) -> tuple[list[PackedScan], l
     return fresh, [held[scan.time] for scan in fresh if scan.time in held]
 
 
-def drop_empty_packs(radar: Radar, ids: Iterable[int]) -> None:
-    for empty in radar.packs.filter(pk__in=ids, scans=None):
+def _drop_empty_packs(packs: QuerySet[ScanPack]) -> None:
+    for empty in packs.filter(scans=None):
         empty.delete()
         transaction.on_commit(partial(default_storage.delete, empty.file), robust=True)

@@ -17,13 +17,19 @@ HOURS = 24
 TILE = 32
 MAGIC = b"RWHOURS1"
 HEADER = struct.Struct("<8s4I")  # magic, hours, rows, columns, tile size
+# What reading a lost or damaged file raises.
+FAULTS = (FileNotFoundError, ValueError, RuntimeError)
 
 
 def compress(values: NDArray[np.float32]) -> bytes:
     return blosc.compress(np.ascontiguousarray(values, "<f4"), b"zstd", 1, blosc.SHUFFLE)
 
 
-def decompress(data: bytes) -> NDArray[np.float32]:
+def read(file: IO[bytes], offset: int, length: int) -> NDArray[np.float32]:
+    """The values, flat, that `compress` made these bytes of a file from."""
+    file.seek(offset)
+    if len(data := file.read(length)) < length:
+        raise ValueError("it is cut short")
     return np.frombuffer(blosc.decompress(data), "<f4")
 
 
@@ -58,10 +64,7 @@ class TiledDay:
         start, end = np.frombuffer(self._file.read(16), "<u8").tolist()
         if start == end:
             return np.full(shape, np.nan, np.float32)
-        self._file.seek(start)
-        if len(data := self._file.read(end - start)) < end - start:
-            raise ValueError("it is cut short")
-        return decompress(data).reshape(shape)
+        return read(self._file, start, end - start).reshape(shape)
 
     def window(self, rows: range, columns: range) -> NDArray[np.float32]:
         """Shape (24, rows, columns), for ranges that rise by 1."""

@@ -1,0 +1,78 @@
+"""Radar files that are sent to the site. They wait in the storage, so that any worker can read them."""
+
+import hashlib
+import shutil
+import tempfile
+import uuid
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.utils import timezone
+
+from groundwork import jobs
+from groundwork.errors import InputError
+from radar.models import Radar, RadarFile
+
+MAX_BYTES = 512 * 2**20
+
+
+def receive(radar: Radar, file: "File[bytes]", name: str, given: Mapping[str, Any]) -> tuple[RadarFile, bool]:
+    """Keep a file for a worker to import, with reading options. Also says whether it is new here."""
+    from radar.feeds import digest, read_options
+
+    options = read_options(radar, given)
+    if file.size > MAX_BYTES:
+        raise InputError(f"{name} has {file.size / 2**20:,.0f} MB. The limit is {MAX_BYTES // 2**20} MB.")
+    content = hashlib.sha256()
+    for chunk in file.chunks():
+        content.update(chunk)
+    key, state = digest(name, content.hexdigest()), digest(options)
+    if known := radar.files.filter(key=key, state=state).exclude(status=RadarFile.Status.FAILED).first():
+        return known, False
+    fields = {
+        "name": name[-255:],
+        "state": state,
+        "status": RadarFile.Status.WAITING,
+        "error": "",
+        "received_at": timezone.now(),
+        "upload": default_storage.save(f"radar/{radar.slug}/uploads/{uuid.uuid4().hex}", file),
+        "read_options": {key: given[key] for key in vars(options) if given.get(key) not in (None, "")},
+    }
+    with transaction.atomic():
+        record, _ = radar.files.update_or_create(key=key, defaults=fields)
+        jobs.request("radar-upload", record.pk, scope=radar.slug)
+    return record, True
+
+
+def import_upload(key: str) -> None:
+    """The job. Its key is a RadarFile's id."""
+    from radar import readers, scans
+    from radar.feeds import read_options
+
+    record = RadarFile.objects.filter(pk=key, status=RadarFile.Status.WAITING).first()
+    if record is None:
+        return
+    radar = record.radar
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "upload")
+        with default_storage.open(record.upload) as stored, path.open("wb") as copy:
+            shutil.copyfileobj(stored, copy)
+        contents = readers.read(
+            path, record.name, read_options(radar, record.read_options), scans.target(radar)
+        )
+    error = contents.error
+    try:
+        scans.store(radar, contents.take())
+    except InputError as fault:  # another worker settled the grid meanwhile
+        error = f"{record.name}: {fault}"
+    unchanged = RadarFile.objects.filter(pk=record.pk, upload=record.upload)
+    with transaction.atomic():
+        if error:  # its copy stays, to be tried again when the settings change
+            unchanged.update(status=RadarFile.Status.FAILED, error=error)
+        elif unchanged.update(status=RadarFile.Status.IMPORTED, error="", scans=contents.count, upload=""):
+            transaction.on_commit(partial(default_storage.delete, record.upload), robust=True)
