@@ -1,0 +1,1 @@
+"""ODK Collect as a second client, over the OpenRosa protocol."""
