@@ -32,6 +32,8 @@ class Network(models.Model):
     # What volunteers' gauges are marked in. Everything is stored in mm.
     unit = models.CharField(max_length=2, choices=Unit, default=Unit.MM)
     simulated = models.BooleanField(default=False)
+    # Anyone may see its maps and download its rain, with volunteers' positions coarsened.
+    public = models.BooleanField(default=False)
     radar = models.OneToOneField(Radar, models.PROTECT, editable=False)
     default_method = models.CharField(max_length=20, default="ckf-rp")
     # Each holds only what differs from the defaults.
