@@ -1,0 +1,1 @@
+"""A simulated Tubma basin. Only `building` and `accounts` need Django."""
