@@ -5,14 +5,18 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from citizen import flagging
+from citizen import flagging, policy
+from citizen.models import Network
 from citizen.science.days import DAY
+from citizen.signals import screened
 from groundwork import jobs
 from radar.models import Radar
 from radar.signals import hours_changed
 
 jobs.register("photo", "citizen.photos.prepare")
 jobs.register("screen", "citizen.screening.screen")
+jobs.register("review", "citizen.policy.review")
+jobs.every(60, policy.request_reviews)
 
 
 @receiver(hours_changed)
@@ -21,3 +25,8 @@ def _on_new_hours(radar: Radar, date: date, **details: Any) -> None:
         # A UTC date's hours fall in these rain days, whatever the zone and observation time.
         flagging.request_screening(network, date - DAY, date + 2 * DAY)
         network.mark_changed()
+
+
+@receiver(screened)
+def _on_screened(network: Network, **details: Any) -> None:
+    policy.request_review(network)

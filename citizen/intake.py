@@ -80,7 +80,7 @@ def receive(
     # Files go to the disk first and outside the transaction: a row never names a photo that is not there.
     kept = {s.id: photos.keep(network, s.photo) for s in submissions if s.photo}
     with transaction.atomic():
-        _lock({submission.station.pk for submission in submissions})
+        Station.lock({submission.station.pk for submission in submissions})
         known: dict[UUID, Reading] = {}
         for ids in batches(submission.id for submission in submissions):
             known |= Reading.objects.in_bulk(ids)
@@ -102,12 +102,6 @@ def receive(
         if new:
             jobs.request("screen", network.pk, scope=network.slug)
     return receipts
-
-
-def _lock(station_ids: set[int]) -> None:
-    """Take turns per station. SQLite ignores this, and takes turns for the whole database."""
-    for ids in batches(sorted(station_ids)):
-        list(Station.objects.filter(pk__in=ids).order_by("pk").select_for_update(no_key=True).values("pk"))
 
 
 def _validate(network: Network, submission: Submission) -> None:

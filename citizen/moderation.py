@@ -1,31 +1,68 @@
 """Decisions on readings and days. Each is appended to the history."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from citizen import flagging, intake
 from citizen.flagging import batches
 from citizen.models import Day, Decision, Network, Person, Reading, Station
+from citizen.science.amounts import MAX_MM
+from citizen.science.days import DAY
 from groundwork import jobs
 from groundwork.errors import InputError
 
 Status, Action = Reading.Status, Decision.Action
+MAX_REASON_LENGTH = 2000
 
 
 class AlreadyDecided(InputError):
     """The reading has changed since the moderator loaded it."""
 
 
-def approve(reading: Reading, actor: Person | None, *, reason: str = "") -> Reading:
-    return _decide(reading, actor, Action.APPROVE, reason, status=Status.APPROVED)
+class DayTaken(AlreadyDecided):
+    """Another reading counts for that station and day, and the moderator has not agreed to replace it."""
+
+    def __init__(self, rival: Reading) -> None:
+        super().__init__(_("Another reading of this station is already approved for that day."))
+        self.rival = rival
+
+
+class NotAllowed(InputError):
+    """This decision is somebody else's to make."""
+
+
+@dataclass(frozen=True)
+class Seen:
+    """What the moderator was shown beside the reading. An approval is refused if there is more by now."""
+
+    flags: Collection[str] = ()
+    # The station's approved reading of that day, which this one will replace.
+    replaces: UUID | None = None
+
+
+def off_limits(network: Network, person: Person | None) -> Q:
+    """The readings that a person may not approve or correct. Importing a file makes none their own."""
+    if person is None or network.self_approval:
+        return Q(pk__in=[])
+    return Q(author=person) & ~Q(source=Reading.Source.FILE)
+
+
+def approve(reading: Reading, actor: Person | None, *, reason: str = "", seen: Seen | None = None) -> Reading:
+    return _decide(reading, actor, Action.APPROVE, reason, seen, status=Status.APPROVED)
 
 
 def reject(reading: Reading, actor: Person | None, *, reason: str) -> Reading:
-    return _decide(reading, actor, Action.REJECT, reason, status=Status.REJECTED)
+    if not reason.strip():
+        raise InputError(_("Give a reason, so that the volunteer knows what went wrong."))
+    return _decide(reading, actor, Action.REJECT, reason, None, status=Status.REJECTED)
 
 
 def correct(
@@ -36,57 +73,134 @@ def correct(
     rain_mm: float | None = None,
     observed_at: datetime | None = None,
     emptied_at: datetime | None = None,
+    seen: Seen | None = None,
 ) -> Reading:
     """Approve with another value or time. What was sent stays in `reading.sent`."""
-    changes: dict[str, Any] = {}
-    if rain_mm is not None and rain_mm != reading.rain_mm:
-        changes |= {"rain_mm": rain_mm, "trace": False, "overflowed": False}
-    if observed_at is not None and observed_at != reading.observed_at:
-        changes |= {"observed_at": observed_at, "day": reading.network.calendar.of_reading(observed_at)}
-    if emptied_at is not None and emptied_at != reading.emptied_at:
-        changes["emptied_at"] = emptied_at
+    if rain_mm is not None and not 0 <= rain_mm <= MAX_MM:
+        raise InputError(_("The amount must be from 0 to %d mm.") % MAX_MM)
+    for moment in filter(None, (observed_at, emptied_at)):
+        if moment.year not in intake.YEARS or moment > timezone.now() + DAY:
+            raise InputError(_("The date %s cannot be right.") % moment.date().isoformat())
+    wanted: dict[str, Any] = {}
+    if rain_mm is not None:
+        wanted |= {"rain_mm": rain_mm, "trace": False, "overflowed": False}
+    if observed_at is not None:
+        wanted |= {"observed_at": observed_at, "day": reading.network.calendar.of_reading(observed_at)}
+    if emptied_at is not None:
+        wanted["emptied_at"] = emptied_at
+    changes = {name: value for name, value in wanted.items() if value != getattr(reading, name)}
     if not changes:
         raise InputError(_("Nothing was changed. Give another amount or time, or approve it as it is."))
-    start = changes.get("emptied_at", reading.emptied_at)
-    if start and start >= changes.get("observed_at", reading.observed_at):
+    start = emptied_at or reading.emptied_at
+    if start and start >= (observed_at or reading.observed_at):
         raise InputError(_("The gauge must have been emptied before it was read."))
-    return _decide(reading, actor, Action.CORRECT, reason, status=Status.APPROVED, **changes)
+    return _decide(reading, actor, Action.CORRECT, reason, seen, status=Status.APPROVED, **changes)
 
 
 @transaction.atomic
-def _decide(seen: Reading, actor: Person | None, action: str, reason: str, **changes: Any) -> Reading:
-    network = seen.network
-    station = Station.objects.select_for_update(no_key=True).get(pk=seen.station_id)
-    station.network = network
-    reading = station.readings.get(pk=seen.pk)
-    if reading.version != seen.version:
+def _decide(
+    loaded: Reading, actor: Person | None, action: str, reason: str, seen: Seen | None, **changes: Any
+) -> Reading:
+    reading = _locked(loaded)
+    if reading.version != loaded.version:
         raise AlreadyDecided(_("Someone else has just decided or replaced this reading."))
-    before = {name: getattr(reading, name) for name in changes}
-    days = {reading.day, changes.get("day", reading.day)}
     if changes["status"] == Status.APPROVED:
-        rivals = station.readings.filter(day=changes.get("day", reading.day), status=Status.APPROVED)
-        for rival in rivals.exclude(pk=reading.pk):
+        if Reading.objects.filter(off_limits(reading.network, actor), pk=reading.pk).exists():
+            raise NotAllowed(_("You sent this reading, so another moderator must approve it."))
+        changes["seen_flags"] = _flag_names(reading)
+        if seen and not set(changes["seen_flags"]) <= set(seen.flags):
+            raise AlreadyDecided(_("This reading has a new flag since you opened it. Look at it again."))
+        if rival := _approved_rival(reading, changes.get("day", reading.day)):
+            if seen and seen.replaces != rival.pk:
+                raise DayTaken(rival)
             intake.supersede(rival, reading, actor)
-    Reading.objects.filter(pk=reading.pk).update(**changes, version=reading.version + 1)
+    _apply(reading, changes, action=action, actor=actor, reason=reason)
+    return reading
+
+
+@transaction.atomic
+def undo(decision: Decision, actor: Person | None, *, reason: str = "") -> Reading:
+    """Take back one's own last decision on a reading, and restore the reading that it replaced."""
+    if decision.reading is None or decision.action not in (Action.APPROVE, Action.CORRECT, Action.REJECT):
+        raise InputError(_("Only approving, correcting or rejecting a reading can be undone."))
+    if decision.actor != actor:
+        raise NotAllowed(_("That was someone else's decision. Decide the reading again instead."))
+    reading = _locked(decision.reading)
+    if last_decision(reading) != decision:
+        raise AlreadyDecided(_("This reading has changed since, so that decision cannot be undone."))
+    _revert(reading, decision, actor, reason)
+    replacements = Decision.objects.standing().filter(
+        reading__station=reading.station_id,
+        reading__day=decision.day,
+        action=Action.SUPERSEDE,
+        before__status=Status.APPROVED,
+        after__by=str(reading.pk),
+    )
+    earlier = last_decision(reading)
+    for replacement in replacements.filter(pk__gt=earlier.pk if earlier else 0):
+        if replacement.reading and last_decision(replacement.reading) == replacement:
+            _revert(replacement.reading, replacement, actor, reason)
+    return reading
+
+
+def last_decision(reading: Reading) -> Decision | None:
+    """The decision that gave the reading its present status."""
+    return Decision.objects.standing().filter(reading=reading).last()
+
+
+def _revert(reading: Reading, decision: Decision, actor: Person | None, reason: str) -> None:
+    fields = {field.name: field for field in Reading._meta.fields}
+    values = {name: fields[name].to_python(value) for name, value in decision.before.items()}
+    rival = _approved_rival(reading, values.get("day", reading.day))
+    if rival and values["status"] == Status.APPROVED:
+        raise DayTaken(rival)
+    _apply(reading, values, action=Action.UNDO, actor=actor, reason=reason, undoes=decision)
+
+
+def _locked(reading: Reading) -> Reading:
+    Station.lock([reading.station_id])
+    return Reading.objects.select_related("network", "station__network").get(pk=reading.pk)
+
+
+def _flag_names(reading: Reading) -> list[str]:
+    return list(reading.flags.values_list("name", flat=True))
+
+
+def _approved_rival(reading: Reading, day: date) -> Reading | None:
+    rivals = Reading.objects.filter(station=reading.station_id, day=day, status=Status.APPROVED)
+    return rivals.exclude(pk=reading.pk).first()
+
+
+def _apply(reading: Reading, changes: dict[str, Any], **entry: Any) -> None:
+    """Change a locked reading, record that, and ask for the work which follows from it."""
+    network, row = reading.network, Reading.objects.filter(pk=reading.pk)
+    before = {name: getattr(reading, name) for name in changes}
+    days = sorted({reading.day, changes.get("day", reading.day)})
+    row.update(**changes, version=reading.version + 1)
     for day in days:
-        flagging.check_station(station, day, day)
-    Reading.objects.filter(pk=reading.pk).update(needs_review=False)
-    reading.refresh_from_db()
+        flagging.check_station(reading.station, day, day)
+    reading.refresh_from_db(fields=[field.name for field in Reading._meta.fields if not field.is_relation])
+    # A correction can itself raise a flag, as when it has a slip of its own.
+    unseen = reading.status == Status.APPROVED and not set(_flag_names(reading)) <= set(reading.seen_flags)
+    reading.needs_review = unseen or reading.status == Status.PENDING
+    row.update(needs_review=reading.needs_review)
     Decision.objects.create(
         network=network,
         day=reading.day,
         reading=reading,
-        action=action,
-        actor=actor,
-        reason=reason,
         before=_plain(before),
         after=_plain(changes),
+        **entry,
     )
-    if action != Action.APPROVE:
-        jobs.request("screen", network.pk, scope=network.slug)
-    if network.days.filter(date__in=days, approved=True).exists():
+    _outdate_corrections(network, days)
+    jobs.request("screen", network.pk, scope=network.slug)
+
+
+def _outdate_corrections(network: Network, days: Collection[date]) -> None:
+    # The lock waits for anyone who is approving one of these days just now.
+    Network.objects.select_for_update(no_key=True).values("pk").get(pk=network.pk)
+    if network.days.filter(date__range=(min(days), max(days)), approved=True).exists():
         network.mark_changed()
-    return reading
 
 
 @transaction.atomic
@@ -94,27 +208,30 @@ def approve_unflagged(
     network: Network, readings: Iterable[Reading], actor: Person | None, reason: str
 ) -> int:
     """Approve, in bulk, those that are pending, have no flag, and are alone in their station's day."""
-    count = 0
+    readings = list(readings)
+    Station.lock({reading.station_id for reading in readings})
+    eligible = Reading.objects.filter(status=Status.PENDING, flags=None).exclude(off_limits(network, actor))
+    days: list[date] = []
     for ids in batches(reading.pk for reading in readings):
-        clean = list(Reading.objects.filter(pk__in=ids, status=Status.PENDING, flags=None).alone_in_day())
-        Reading.objects.filter(pk__in=[r.pk for r in clean]).decided(Status.APPROVED)
+        clean = dict(eligible.filter(pk__in=ids).alone_in_day().values_list("pk", "day"))
+        Reading.objects.filter(pk__in=clean).decided(Status.APPROVED)
         Decision.objects.bulk_create(
             Decision(
-                network=network,
-                day=reading.day,
-                reading=reading,
+                network_id=network.pk,
+                day=day,
+                reading_id=reading_id,
                 action=Action.APPROVE,
                 actor=actor,
                 reason=reason,
                 before={"status": Status.PENDING},
                 after={"status": Status.APPROVED},
             )
-            for reading in clean
+            for reading_id, day in clean.items()
         )
-        count += len(clean)
-    if count:
-        network.mark_changed()
-    return count
+        days += clean.values()
+    if days:
+        _outdate_corrections(network, days)
+    return len(days)
 
 
 def approve_days(network: Network, dates: Iterable[date], actor: Person | None, *, reason: str = "") -> None:
@@ -126,6 +243,11 @@ def reopen_day(network: Network, day: date, actor: Person | None, *, reason: str
     _set_days(network, [day], actor, reason, approved=False)
 
 
+def require_ended(network: Network, day: date) -> None:
+    if network.calendar.due(day) > timezone.now():
+        raise InputError(_("That day has not ended yet, so it cannot be approved."))
+
+
 @transaction.atomic
 def _set_days(
     network: Network, dates: Iterable[date], actor: Person | None, reason: str, *, approved: bool
@@ -133,8 +255,9 @@ def _set_days(
     action = Action.APPROVE_DAY if approved else Action.REOPEN_DAY
     changed = False
     for day in sorted(set(dates)):
-        row, _created = Day.objects.get_or_create(network=network, date=day)
-        if Day.objects.filter(pk=row.pk, approved=not approved).update(approved=approved):
+        if approved:
+            Day.objects.get_or_create(network=network, date=day)
+        if network.days.filter(date=day, approved=not approved).update(approved=approved):
             Decision.objects.create(network=network, day=day, action=action, actor=actor, reason=reason)
             changed = True
     if changed:

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from datetime import date, time
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -5,7 +6,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models, transaction
+from django.db import connection, models, transaction
 from django.utils import timezone as clock
 from django.utils.translation import gettext_lazy as _
 
@@ -25,6 +26,10 @@ class Network(models.Model):
         MM = "mm", _("mm")
         INCH = "in", _("inches")
 
+    class Review(models.TextChoices):
+        EVERYTHING = "everything", _("Every reading")
+        FLAGGED = "flagged", _("Flagged readings, and a random sample of the rest")
+
     slug = models.SlugField(unique=True)
     name = models.CharField(max_length=100)
     timezone = models.CharField(max_length=64, validators=[validate_timezone])
@@ -36,6 +41,20 @@ class Network(models.Model):
     public = models.BooleanField(default=False)
     radar = models.OneToOneField(Radar, models.PROTECT, editable=False)
     default_method = models.CharField(max_length=20, default="ckf-rp")
+    review = models.CharField(
+        _("moderators review"), max_length=10, choices=Review, default=Review.EVERYTHING
+    )
+    sample_percent = models.PositiveSmallIntegerField(
+        _("size of the sample, %"), default=10, validators=[MaxValueValidator(100)]
+    )
+    approve_days_after_hours = models.PositiveSmallIntegerField(
+        _("approve days automatically after, hours"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(720)],
+        help_text=_("From the observation time, once nothing of the day is waiting. Empty means never."),
+    )
+    self_approval = models.BooleanField(_("moderators may approve their own readings"), default=False)
     # Each holds only what differs from the defaults.
     qc_settings = models.JSONField(default=dict, blank=True)
     correction_settings = models.JSONField(default=dict, blank=True)
@@ -105,3 +124,9 @@ class Station(models.Model):
 
     def __str__(self) -> str:
         return f"{self.code} {self.name}".strip()
+
+    @classmethod
+    def lock(cls, ids: Collection[int]) -> None:
+        """Keep other writers of these stations' readings waiting until the transaction ends."""
+        if connection.features.has_select_for_update:  # SQLite takes turns for the whole database
+            list(cls.objects.filter(pk__in=ids).order_by("pk").select_for_update(no_key=True).values("pk"))

@@ -1,4 +1,5 @@
 import uuid
+from typing import Any, NoReturn
 
 from django.db import models
 from django.utils import timezone
@@ -9,6 +10,8 @@ from citizen.models.networks import Network, Station
 from citizen.models.people import Person
 from citizen.models.screening import Unscreened
 
+WAITING = models.Q(needs_review=True)
+
 
 class ReadingQuerySet(models.QuerySet["Reading"]):
     def live(self) -> "ReadingQuerySet":
@@ -17,7 +20,7 @@ class ReadingQuerySet(models.QuerySet["Reading"]):
 
     def waiting(self) -> "ReadingQuerySet":
         """The moderators' queue."""
-        return self.filter(needs_review=True)
+        return self.filter(WAITING)
 
     def alone_in_day(self) -> "ReadingQuerySet":
         """Those with no live rival for their station and day."""
@@ -99,7 +102,10 @@ class Reading(models.Model):
         indexes = [
             models.Index(fields=["network", "day"], name="readings_by_day"),
             models.Index(fields=["station", "day"], name="readings_by_station"),
-            models.Index(fields=["network", "needs_review", "day"], name="readings_waiting"),
+            models.Index(fields=["network", "day"], condition=WAITING, name="readings_waiting"),
+            models.Index(
+                fields=["network", "-doubt", "day", "id"], condition=WAITING, name="readings_by_doubt"
+            ),
         ]
         constraints = [
             models.UniqueConstraint(
@@ -150,6 +156,18 @@ class Day(models.Model):
         constraints = [models.UniqueConstraint(fields=["network", "date"], name="one_row_per_day")]
 
 
+def _refuse_rewrite(*arguments: Any, **options: Any) -> NoReturn:
+    raise TypeError("The history cannot be changed. Add a decision instead.")
+
+
+class DecisionQuerySet(models.QuerySet["Decision"]):
+    def standing(self) -> "DecisionQuerySet":
+        """Leaves out undos, and what they undid."""
+        return self.filter(undoes=None, undone_by=None)
+
+    update = delete = _refuse_rewrite
+
+
 class Decision(models.Model):
     """The history of a reading, a day or a station. Rows are only ever added."""
 
@@ -158,6 +176,7 @@ class Decision(models.Model):
         CORRECT = "correct", _("Corrected")
         REJECT = "reject", _("Rejected")
         SUPERSEDE = "supersede", _("Replaced")
+        UNDO = "undo", _("Undone")
         APPROVE_DAY = "approve_day", _("Day approved")
         REOPEN_DAY = "reopen_day", _("Day reopened")
         ACCEPT_SLOPE = "accept_slope", _("Slope accepted")
@@ -167,7 +186,7 @@ class Decision(models.Model):
 
     network = models.ForeignKey(Network, models.CASCADE, related_name="decisions", db_index=False)
     day = models.DateField()
-    reading = models.ForeignKey(Reading, models.CASCADE, null=True, related_name="decisions")
+    reading = models.ForeignKey(Reading, models.RESTRICT, null=True, related_name="decisions")
     # Set only for a ruling on a whole station.
     station = models.ForeignKey(Station, models.CASCADE, null=True, related_name="decisions")
     action = models.CharField(max_length=20, choices=Action)
@@ -177,7 +196,17 @@ class Decision(models.Model):
     reason = models.TextField(blank=True)
     before = models.JSONField(default=dict)
     after = models.JSONField(default=dict)
+    undoes = models.OneToOneField("self", models.RESTRICT, null=True, related_name="undone_by")
+
+    objects = DecisionQuerySet.as_manager()
 
     class Meta:
         ordering = ["pk"]
         indexes = [models.Index(fields=["network", "day"], name="decisions_by_day")]
+
+    def save(self, **options: Any) -> None:
+        if self.pk is not None:
+            _refuse_rewrite()
+        super().save(**options)
+
+    delete = _refuse_rewrite
