@@ -1,34 +1,47 @@
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from groundwork.errors import InputError
+
+
+def _setting(default: Any, meaning: str, limits: tuple[float, float] | None = None) -> Any:
+    return field(default=default, metadata={"range": limits, "help": meaning})
 
 
 @dataclass(frozen=True)
 class CorrectionSettings:
     """A network's choices. `Network.correction_settings` holds those that differ from these."""
 
-    # Gauge and radar must both reach this in an hour to make a pair.
-    wet_mm: float = 0.5
-    min_pairs: int = 2
-    # The least spatial variance of log10(G / R), so that gauges which agree by chance are not infallible.
-    min_variance: float = 0.001
-    # An automatic gauge counts when it is this near to a citizen gauge, or when there are none.
-    radius_km: float = 90
-    # The id of the automatic gauge that `ckf-gref` follows; by default the nearest to the citizen gauges.
-    reference_gauge: str = ""
-    min_fit_hours: int = 10
-    # Give both to hold the filter's parameters fixed, rather than fit them.
-    r1: float | None = None
-    sigma2: float | None = None
+    wet_mm: float = _setting(0.5, "Gauge and radar must both reach this in an hour to be a pair.", (0.01, 50))
+    min_pairs: int = _setting(2, "With fewer wet pairs, an hour has no observation.", (2, 100))
+    min_variance: float = _setting(0.001, "The least spatial variance of log10(gauge / radar).", (1e-6, 1))
+    radius_km: float = _setting(
+        90, "An automatic gauge counts when it is this near to a citizen gauge.", (0.1, 20_000)
+    )
+    reference_gauge: str = _setting(
+        "", "The id of the automatic gauge that ckf-gref follows. Blank: the nearest to the citizen gauges."
+    )
+    min_fit_hours: int = _setting(10, "With fewer observed hours, the paper's parameters apply.", (2, 10_000))
+    r1: float | None = _setting(None, "The bias's hour-to-hour correlation. Blank: fitted.", (0, 0.999))
+    sigma2: float | None = _setting(None, "The bias's stationary variance. Blank: fitted.", (1e-6, 10))
 
     def __post_init__(self) -> None:
-        rules = {
-            "wet_mm must be at least 0.001": self.wet_mm >= 0.001,
-            "min_pairs must be at least 2, as a variance needs two": self.min_pairs >= 2,
-            "min_variance must be above 0": self.min_variance > 0,
-            "radius_km must be above 0": self.radius_km > 0,
-            "min_fit_hours must be at least 2": self.min_fit_hours >= 2,
-            "r1 and sigma2 must be given together": (self.r1 is None) == (self.sigma2 is None),
-            "r1 must be from 0 to 0.999": self.r1 is None or 0 <= self.r1 <= 0.999,
-            "sigma2 must be above 0 and at most 10": self.sigma2 is None or 0 < self.sigma2 <= 10,
-        }
-        if broken := [rule for rule, holds in rules.items() if not holds]:
-            raise ValueError("; ".join(broken))
+        for setting in fields(self):
+            value, limits = getattr(self, setting.name), setting.metadata["range"]
+            if limits is None or value is setting.default:
+                continue
+            if type(value) not in (int, int if setting.type is int else float) or not (
+                limits[0] <= value <= limits[1]
+            ):
+                kind = "whole number" if setting.type is int else "number"
+                raise InputError(f"{setting.name} takes a {kind} from {limits[0]:g} to {limits[1]:g}.")
+        if (self.r1 is None) != (self.sigma2 is None):
+            raise InputError("Give both r1 and sigma2 to hold them fixed, or neither to have them fitted.")
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        names = cls.__dataclass_fields__
+        for name in values.keys() - names:
+            raise InputError(f"“{name}” is not a correction setting. They are: {', '.join(names)}.")
+        return cls(**values)
