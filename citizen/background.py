@@ -13,7 +13,7 @@ from groundwork import jobs
 from radar.models import Radar
 from radar.signals import hours_changed
 
-jobs.register("photo", "citizen.photos.prepare")
+jobs.register("photo", "citizen.photos.prepare", queue="photos")
 jobs.register("screen", "citizen.screening.screen")
 jobs.register("review", "citizen.policy.review")
 jobs.every(60, policy.request_reviews)

@@ -62,6 +62,7 @@ def check_station(station: Station, first: date, last: date) -> None:
                 reading.received_at,
                 ahead_minutes=limits.clock_ahead_minutes,
                 behind_days=behind,
+                offset_s=reading.clock_offset_s,
             ),
         )
         found[reading.pk] = [finding for finding in findings if finding]

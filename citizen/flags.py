@@ -1,8 +1,11 @@
 """Each QC flag's name for people, and its sentence of evidence."""
 
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+
+from citizen.templatetags import dates
 
 LABELS = {
     "over_capacity": _("Over capacity"),
@@ -22,9 +25,18 @@ SENTENCES = {
     ("timing", "days"): _("A total over %(hours)d hours, not one day."),
     ("clock", "future"): _("Its time is %(minutes)d minutes later than it reached the server."),
     ("clock", "past"): _("Its time is %(days)d days earlier than it reached the server."),
+    ("clock", "fast"): _("The phone's clock was %(minutes)d minutes fast, so the time may be wrong."),
+    ("clock", "slow"): _("The phone's clock was %(minutes)d minutes slow, so the time may be wrong."),
+    ("photo", "missing"): _("It came without a photo."),
+    ("photo", "used"): _("The same photo was sent with a reading of %(date)s."),
+    ("photo", "another_day"): _("The photo was taken on %(date)s."),
+    ("photo", "too_large"): _("The photo is too large to be opened."),
+    ("photo", "heic"): _("The photo is in HEIC format, and this site was installed without the heic extra."),
     ("photo", "unreadable"): _("The photo is damaged, or is not a picture."),
 }
 
 
 def sentence(name: str, evidence: dict[str, Any]) -> str:
+    if "date" in evidence:
+        evidence = evidence | {"date": dates.day(date.fromisoformat(evidence["date"]))}
     return str(SENTENCES[name, evidence["case"]]) % evidence

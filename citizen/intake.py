@@ -50,6 +50,8 @@ class Submission:
     latitude: float | None = None
     longitude: float | None = None
     accuracy_m: float | None = None
+    # How far ahead of the server's clock the sender's is.
+    clock_offset_s: float | None = None
     # An earlier reading of the same station that this one mends.
     replaces: UUID | None = None
     photo: File[Any] | None = field(default=None, compare=False)
@@ -155,26 +157,38 @@ def _settle(network: Network, new: list[tuple[Submission, Reading]], author: Per
     for station, arrivals in by_station.items():
         days = {reading.day for _submission, reading in arrivals}
         named = [submission.replaces for submission, _reading in arrivals if submission.replaces]
-        days.update(station.readings.filter(pk__in=named).values_list("day", flat=True))
+        replaced = Reading.objects.in_bulk(named)
         pending: dict[date, list[Reading]] = defaultdict(list)
         earlier = station.readings.filter(day__range=(min(days), max(days)), status=Reading.Status.PENDING)
         fresh = {reading.pk for _submission, reading in arrivals}
         for reading in earlier:
             if reading.pk not in fresh:
                 pending[reading.day].append(reading)
-        by_id = {reading.pk: reading for group in pending.values() for reading in group}
         for submission, reading in arrivals:
             mended = {
                 r for r in pending[reading.day] if abs(r.observed_at - reading.observed_at) <= SAME_LOOK
             }
-            if submission.replaces in by_id:
-                mended.add(by_id[submission.replaces])
+            original = replaced.get(submission.replaces)
+            if original:
+                mended.update(_mend(original, submission, reading))
             for old in mended:
                 if old.status == Reading.Status.PENDING:
                     supersede(old, reading, author)
+                    days.add(old.day)
+            if not submission.photo:
+                photos.do_without(reading, original)
             pending[reading.day].append(reading)
         station.network = network
         flagging.check_station(station, min(days), max(days))
+
+
+def _mend(original: Reading, submission: Submission, reading: Reading) -> list[Reading]:
+    """Link the two, and give the pending readings to retire. An approved one counts until this one does."""
+    if original.station_id != reading.station_id or original == reading:
+        raise Refused(submission, "replaces", _("Only an earlier reading of the same gauge can be replaced."))
+    reading.mends_id = original.mends_id or original.pk
+    reading.save(update_fields=["mends"])
+    return list(Reading.objects.filter(reading.versions(), status=Reading.Status.PENDING))
 
 
 def supersede(old: Reading, new: Reading, actor: Person | None) -> None:

@@ -40,6 +40,12 @@ def sign_in_link(person: Person, network: Network, role: str, base_url: str) -> 
     return invite(network, role, base_url, person=person)
 
 
+def may_act_for(coordinator: Person, person: Person) -> bool:
+    """Whether signing in as `person` would give a coordinator nothing that they do not have already."""
+    coordinated = coordinator.memberships.filter(role=Role.COORDINATOR).values("network")
+    return not person.is_staff and not person.memberships.exclude(network__in=coordinated).exists()
+
+
 def first_coordinator_link(address: str) -> str | None:
     """A fresh link while nobody can create networks. Earlier ones stop working."""
     Invitation.objects.filter(network=None).delete()

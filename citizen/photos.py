@@ -1,8 +1,8 @@
-"""Gauge photos: stored as sent during the request, and made fit to show by a worker."""
+"""Gauge photos: stored as sent during the request, then made fit to show and checked by a worker."""
 
 import hashlib
-import io
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
 from uuid import UUID
 
@@ -10,15 +10,16 @@ from django.core.files import File
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
-from PIL import Image, ImageOps
 
 from citizen import flagging
 from citizen.models import Network, Photo, Reading
+from citizen.science import pictures
 from citizen.science.checks import Finding
 from groundwork import jobs
 
 MAX_BYTES = 100 * 10**6
-DISPLAY_PIXELS = 3000  # the longer side: enough to zoom to the scale marks
+# A photo this near its reading is that day's, even across midnight or on a phone in the wrong zone.
+SAME_VISIT = timedelta(hours=6)
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,14 @@ def keep(network: Network, file: File[Any]) -> KeptFile:
     for chunk in file.chunks():
         digest.update(chunk)
     sha256 = digest.hexdigest()
-    name = f"photos/{network.pk}/{sha256[:2]}/{sha256}"
-    return KeptFile(name if default_storage.exists(name) else default_storage.save(name, file), sha256)
+    return KeptFile(_save_once(f"photos/{network.pk}/{sha256[:2]}/{sha256}", file), sha256)
 
 
 def attach(reading: Reading, file: KeptFile) -> None:
-    """Give a reading its photo, unless it has one."""
+    """Give a reading its photo, unless it has one of its own."""
+    if reading.mends_id:
+        inherited = Reading.objects.filter(reading.versions()).values("photo__sha256")
+        Photo.objects.filter(reading=reading, sha256__in=inherited).exclude(sha256=file.sha256).delete()
     _, created = Photo.objects.get_or_create(
         reading=reading, defaults={"original": file.name, "sha256": file.sha256}
     )
@@ -46,30 +49,60 @@ def attach(reading: Reading, file: KeptFile) -> None:
         jobs.request("photo", reading.pk, scope=reading.network.slug)
 
 
+def do_without(reading: Reading, replaced: Reading | None) -> None:
+    """For a new reading that came with no photo: a mending keeps the old one's; else it may be missed."""
+    network = reading.network
+    if replaced and (old := Photo.objects.filter(reading=replaced).first()):
+        attach(reading, KeptFile(str(old.original), old.sha256))
+    elif network.photo_required and reading.rain_mm and reading.source != Reading.Source.FILE:
+        flagging.store(network, ["photo"], {reading.pk: [Finding("photo", {"case": "missing"})]})
+
+
 def prepare(reading_id: str) -> None:
-    """The `photo` job: decode in full, set upright, and drop the metadata."""
+    """The `photo` job: decode in full, set upright, drop the metadata, and settle the `photo` flag."""
     photo = Photo.objects.select_related("reading__network").filter(pk=UUID(reading_id)).first()
-    if photo is None or photo.display:
+    if photo is None:
         return
     with photo.original.open("rb") as file:
         data = file.read()
+    evidence: dict[str, Any] | None
     try:
-        shown = _for_display(data)
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        photo.problem = "unreadable"
+        picture = pictures.develop(data)
+    except pictures.Unusable as error:
+        photo.problem = str(error)
+        evidence = {"case": photo.problem}
     else:
-        photo.display = default_storage.save(f"{photo.original.name}.jpg", ContentFile(shown))
-    findings = [Finding("photo", {"case": photo.problem})] if photo.problem else []
+        photo.problem = ""
+        photo.display = _save_once(f"{photo.original}.jpg", ContentFile(picture.display))
+        photo.thumbnail = _save_once(f"{photo.original}.small.jpg", ContentFile(picture.thumbnail))
+        evidence = _used_before(photo) or _taken_another_day(photo.reading, picture.taken_at)
     with transaction.atomic():
-        photo.save(update_fields=["display", "problem"])
+        photo.save(update_fields=["display", "thumbnail", "problem"])
+        findings = [Finding("photo", evidence)] if evidence else []
         flagging.store(photo.reading.network, ["photo"], {photo.pk: findings})
 
 
-def _for_display(data: bytes) -> bytes:
-    with Image.open(io.BytesIO(data), formats=["JPEG", "PNG", "WEBP"]) as image:
-        image.thumbnail((DISPLAY_PIXELS, DISPLAY_PIXELS))
-        upright = ImageOps.exif_transpose(image).convert("RGB")
-    upright.info.clear()
-    out = io.BytesIO()
-    upright.save(out, "JPEG", quality=85)
-    return out.getvalue()
+def _save_once(name: str, file: File[Any]) -> str:
+    return name if default_storage.exists(name) else default_storage.save(name, file)
+
+
+def _used_before(photo: Photo) -> dict[str, Any] | None:
+    reading = photo.reading
+    first_day = (
+        Reading.objects.filter(
+            network=reading.network, photo__sha256=photo.sha256, received_at__lt=reading.received_at
+        )
+        .exclude(reading.versions())
+        .exclude(station=reading.station_id, day=reading.day)
+        .order_by("received_at")
+        .values_list("day", flat=True)
+        .first()
+    )
+    return {"case": "used", "date": first_day.isoformat()} if first_day else None
+
+
+def _taken_another_day(reading: Reading, taken_at: datetime | None) -> dict[str, Any] | None:
+    read_at = reading.observed_at.astimezone(reading.network.zone).replace(tzinfo=None)
+    if taken_at is None or taken_at.date() == read_at.date() or abs(taken_at - read_at) < SAME_VISIT:
+        return None
+    return {"case": "another_day", "date": taken_at.date().isoformat()}

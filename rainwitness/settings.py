@@ -48,6 +48,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "citizen.languages.remember_language",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -73,10 +74,15 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "rainwitness.forms.Renderer"
+# Such as https://tile.openstreetmap.org/{z}/{x}/{y}.png. Off unless set: its server sees where people look.
+TILE_URL = os.environ.get("RAINWITNESS_TILE_URL", "")
+TILE_CREDIT = os.environ.get("RAINWITNESS_TILE_CREDIT", "")
+_tiles = urlsplit(TILE_URL.replace("{s}", "*"))
+_tile_origins = [f"{_tiles.scheme}://{_tiles.netloc}"] if _tiles.scheme else []
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [SELF],
-        "img-src": [SELF, "data:", "blob:"],
+        "img-src": [SELF, "data:", "blob:", *_tile_origins],
         "object-src": [NONE],
         "base-uri": [NONE],
         "form-action": [SELF],
@@ -162,7 +168,8 @@ JOB_LEASE_SECONDS = float(os.environ.get("RAINWITNESS_JOB_LEASE_SECONDS", 30))
 USE_TZ = True
 TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English")]
+LANGUAGES = [("en", "English"), ("th", "ไทย")]
+LOCALE_PATHS = [PACKAGE / "locale"]
 
 LOGGING = {
     "version": 1,

@@ -1,9 +1,18 @@
+import re
+from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
-from citizen.science.amounts import parse_amount
-from groundwork.errors import InputError
+from citizen.science.amounts import BadAmount, parse_amount
+from citizen.templatetags.dates import BUDDHIST_ERA
+
+AMOUNT_ERRORS = {
+    "negative": _("“{text}” cannot be negative."),
+    "not_a_number": _("“{text}” is not a number such as 12.5."),
+    "too_much": _("“{text}” is more than any gauge can show."),
+}
 
 
 class AmountField(forms.Field):
@@ -16,11 +25,16 @@ class AmountField(forms.Field):
             return None
         try:
             return parse_amount(value)
-        except InputError as error:
-            raise forms.ValidationError(str(error)) from error
+        except BadAmount as error:
+            raise forms.ValidationError(AMOUNT_ERRORS[error.cause].format(text=error.text)) from error
 
 
 class LocalTimeField(forms.DateTimeField):
-    """A time on the network's clock."""
+    """A time on the network's clock. Its year may be a Buddhist one."""
 
     widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+
+    def to_python(self, value: Any) -> datetime | None:
+        if isinstance(value, str) and re.match("2[5-6][0-9][0-9]-", value):
+            value = f"{int(value[:4]) - BUDDHIST_ERA}{value[4:]}"
+        return super().to_python(value)

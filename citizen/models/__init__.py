@@ -1,6 +1,6 @@
 from citizen.models.gauges import GaugeHour, GaugeValue
 from citizen.models.networks import Network, Station
-from citizen.models.people import Invitation, Member, Person, Role, Token
+from citizen.models.people import Invitation, Member, Person, Phone, Role, Token
 from citizen.models.readings import Day, Decision, Flag, Photo, Reading
 from citizen.models.screening import AcceptedSlope, ScreenedDay, StationVerdict, Suspension, Unscreened
 
@@ -15,6 +15,7 @@ __all__ = [
     "Member",
     "Network",
     "Person",
+    "Phone",
     "Photo",
     "Reading",
     "Role",

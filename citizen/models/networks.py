@@ -36,6 +36,8 @@ class Network(models.Model):
     observation_time = models.TimeField(default=time(7))
     # What volunteers' gauges are marked in. Everything is stored in mm.
     unit = models.CharField(max_length=2, choices=Unit, default=Unit.MM)
+    # A reading of more than 0 mm that comes without one is flagged. Imported files need none.
+    photo_required = models.BooleanField("flag rain that is sent without a photo", default=False)
     simulated = models.BooleanField(default=False)
     # Anyone may see its maps and download its rain, with volunteers' positions coarsened.
     public = models.BooleanField(default=False)

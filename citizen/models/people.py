@@ -3,6 +3,7 @@ import secrets
 from typing import Any, Self
 
 from django.contrib.auth.models import AbstractUser
+from django.contrib.sessions.models import Session
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -45,6 +46,19 @@ class Member(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["network", "person", "role"], name="role_held_once")]
+
+
+class Phone(models.Model):
+    """A browser in which a volunteer is signed in. Deleting its session cuts it off."""
+
+    session = models.OneToOneField(Session, models.CASCADE, related_name="+")
+    person = models.ForeignKey(Person, models.CASCADE, related_name="phones")
+    label = models.CharField(max_length=100)
+    joined_at = models.DateTimeField(default=timezone.now)
+    seen_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["pk"]
 
 
 class Secret(models.Model):

@@ -23,9 +23,15 @@ class ReadingQuerySet(models.QuerySet["Reading"]):
         return self.filter(WAITING)
 
     def alone_in_day(self) -> "ReadingQuerySet":
-        """Those with no live rival for their station and day."""
+        """Those with no live rival for their station and day, and that mend no live reading."""
         rivals = Reading.objects.live().filter(station=models.OuterRef("station"), day=models.OuterRef("day"))
-        return self.exclude(models.Exists(rivals.exclude(pk=models.OuterRef("pk"))))
+        mended = Reading.objects.live().filter(
+            models.Q(pk=models.OuterRef("mends")) | models.Q(mends=models.OuterRef("mends"))
+        )
+        itself = models.Q(pk=models.OuterRef("pk"))
+        return self.exclude(models.Exists(rivals.exclude(itself))).exclude(
+            models.Exists(mended.exclude(itself))
+        )
 
     def screened(self) -> "ReadingQuerySet":
         """Those that have been compared with their neighbours since they last changed."""
@@ -79,6 +85,10 @@ class Reading(models.Model):
     latitude = models.FloatField(null=True)
     longitude = models.FloatField(null=True)
     accuracy_m = models.FloatField(null=True)
+    # How far ahead of the server's clock the phone's was when it sent this, if it said.
+    clock_offset_s = models.FloatField(null=True)
+    # The first of the readings that this one mends. Of it and all its mendings, at most one counts.
+    mends = models.ForeignKey("self", models.SET_NULL, null=True, related_name="mendings")
 
     day = models.DateField()
     # The start of the total: `emptied_at`, else the day before's reading, else that day's due time.
@@ -113,6 +123,11 @@ class Reading(models.Model):
             )
         ]
 
+    def versions(self) -> models.Q:
+        """Matches the other readings that are this one before or after a mending, on whatever day."""
+        first = self.mends_id or self.pk
+        return (models.Q(pk=first) | models.Q(mends=first)) & ~models.Q(pk=self.pk)
+
 
 class Photo(models.Model):
     reading = models.OneToOneField(Reading, models.CASCADE, primary_key=True, related_name="photo")
@@ -121,6 +136,7 @@ class Photo(models.Model):
     sha256 = models.CharField(max_length=64, db_index=True)
     # Upright and without metadata. Empty until a worker has made it, or if `problem` says why not.
     display = models.FileField(max_length=200, blank=True)
+    thumbnail = models.FileField(max_length=200, blank=True)
     problem = models.CharField(max_length=200, blank=True)
 
 

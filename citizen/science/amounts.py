@@ -10,6 +10,19 @@ MM_PER_INCH = 25.4
 MAX_MM = 100_000
 
 
+class BadAmount(InputError):
+    """`cause` is `negative`, `not_a_number` or `too_much`, so that a page can say it in its own language."""
+
+    def __init__(self, text: str, cause: str) -> None:
+        endings = {
+            "negative": "cannot be negative",
+            "not_a_number": "is not a number such as 12.5",
+            "too_much": f"is more than {MAX_MM}, which no gauge can show",
+        }
+        super().__init__(f"“{text}” {endings[cause]}.")
+        self.text, self.cause = text, cause
+
+
 def ascii_digits(text: str) -> str:
     """Thai, Devanagari, full-width and other decimal digits as 0-9."""
     return text if text.isascii() else "".join(str(unicodedata.decimal(c, c)) for c in text)
@@ -19,8 +32,8 @@ def parse_amount(text: str) -> float:
     """`12.5`, `12,5` and `๑๒.๕` are all 12.5. Signs, exponents and words are refused."""
     plain = ascii_digits(text[:40].strip()).replace(",", ".").replace("٫", ".")
     if len(text) > 40 or not re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", plain):
-        cause = "cannot be negative" if re.match(r"[-−]\s*[0-9.]", plain) else "is not a number such as 12.5"
-        raise InputError(f"“{text[:40].strip()}” {cause}.")
+        cause = "negative" if re.match(r"[-−]\s*[0-9.]", plain) else "not_a_number"
+        raise BadAmount(text[:40].strip(), cause)
     if float(plain) > MAX_MM:
-        raise InputError(f"“{plain}” is more than {MAX_MM}, which no gauge can show.")
+        raise BadAmount(plain, "too_much")
     return float(plain)

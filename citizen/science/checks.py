@@ -54,12 +54,23 @@ def timing(
 
 
 def clock(
-    observed_at: datetime, received_at: datetime, *, ahead_minutes: float = 15, behind_days: float | None = 60
+    observed_at: datetime,
+    received_at: datetime,
+    *,
+    ahead_minutes: float = 15,
+    behind_days: float | None = 60,
+    offset_s: float | None = None,
 ) -> Finding | None:
-    """A time that cannot be true. `behind_days` is None for archives, which are rightly old."""
+    """A time that cannot be true. `behind_days` is None for archives, which are rightly old.
+
+    `offset_s` is how fast the phone's clock was when it sent the reading.
+    """
     ahead = observed_at - received_at
     if ahead > ahead_minutes * MINUTE:
         return Finding("clock", {"case": "future", "minutes": round(ahead / MINUTE)})
     if behind_days is not None and -ahead > behind_days * DAY:
         return Finding("clock", {"case": "past", "days": round(-ahead / DAY)})
+    if offset_s and abs(offset_s) > ahead_minutes * 60:
+        case = "fast" if offset_s > 0 else "slow"
+        return Finding("clock", {"case": case, "minutes": round(abs(offset_s) / 60)})
     return None

@@ -9,12 +9,13 @@ from citizen.models import Network, Photo, Role
 
 @role_required()
 def photo(request: MemberRequest, network: Network, pk: UUID) -> FileResponse:
-    """For its owner and the network's moderators."""
+    """For its owner and the network's moderators. `?size=small` gives the thumbnail."""
     photos = Photo.objects.filter(reading__network=network)
     if Role.MODERATOR not in request.roles:
         photos = photos.filter(reading__author=request.user)
-    display = get_object_or_404(photos, pk=pk).display
-    if not display:
+    found = get_object_or_404(photos, pk=pk)
+    copy = found.thumbnail if request.GET.get("size") == "small" else found.display
+    if not copy:
         raise Http404
     headers = {"Cache-Control": "private, max-age=3600"}
-    return FileResponse(display.open("rb"), filename="gauge.jpg", headers=headers)
+    return FileResponse(copy.open("rb"), filename="gauge.jpg", headers=headers)
