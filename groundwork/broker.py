@@ -23,3 +23,12 @@ def publish(job_id: int, queue: str) -> bool:
         _quiet_until = time.monotonic() + PAUSE_SECONDS
         return False
     return True
+
+
+def answers() -> bool:
+    try:
+        with current_app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+    except Exception:
+        return False
+    return True

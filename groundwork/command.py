@@ -4,9 +4,8 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError, connection
-from django.db.migrations.executor import MigrationExecutor
 
-from groundwork import jobs
+from groundwork import data_format, jobs
 from groundwork.errors import InputError
 
 
@@ -43,8 +42,8 @@ class Command(BaseCommand):
 def _require_data_folder() -> None:
     if connection.vendor == "sqlite" and not settings.HOME.is_dir():
         raise InputError(f"There is no data folder at {settings.HOME}. Run `rainwitness init` first.")
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    data_format.check_folder(settings.HOME)
+    if data_format.needs_migration(connection):
         raise InputError(
             f"The data in {settings.HOME} needs setting up or upgrading. Run `rainwitness init`."
         )

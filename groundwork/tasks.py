@@ -8,9 +8,3 @@ from groundwork import jobs
 def run_job(job_id: int) -> None:
     close_old_connections()
     jobs.run(job_id)
-
-
-@shared_task(name="groundwork.sweep")
-def sweep() -> None:
-    close_old_connections()
-    jobs.sweep()

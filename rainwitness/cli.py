@@ -18,11 +18,15 @@ def main() -> None:
 
     from django.core.management import execute_from_command_line
 
+    from rainwitness.environment import WrongSetting
+
     try:
         if words in ([], ["-h"], ["--help"], ["help"]):
             sys.stdout.write(overview())
         else:
             execute_from_command_line(["rainwitness", *words])
+    except WrongSetting as error:
+        sys.exit(str(error))
     except KeyboardInterrupt:
         sys.exit(130)
 

@@ -10,9 +10,12 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
 from groundwork.errors import InputError
-from rainwitness import workers
+from rainwitness import startup, workers
 
 THREADS = 8
+MAX_CONNECTIONS = 400  # each may also hold two files open, and the usual limit is 1,024
+MAX_REQUEST_BYTES = 550 * 10**6  # above the largest radar upload
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def port_number(text: str) -> int:
@@ -28,9 +31,24 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def serve(host: str, port: int, banner: Callable[[str], str], *, with_workers: bool = True) -> None:
     """Serve until stopped. `banner` takes the site's address and gives what to print once listening."""
+    startup.require_storage()
+    startup.warn(public=host not in LOOPBACK)
+    behind_proxy = {
+        "url_scheme": "https",
+        "trusted_proxy": settings.TRUSTED_PROXY,
+        "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+    }
     try:
         server = waitress.create_server(
-            get_wsgi_application(), host=host, port=port, threads=THREADS, ident=""
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=THREADS,
+            ident="",
+            connection_limit=MAX_CONNECTIONS,
+            asyncore_use_poll=True,
+            max_request_body_size=MAX_REQUEST_BYTES,
+            **behind_proxy if settings.HTTPS else {},
         )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error

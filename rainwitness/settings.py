@@ -2,15 +2,15 @@
 
 import os
 import sqlite3
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-import dj_database_url
 import django_stubs_ext
 from csp.constants import NONE, SELF
 
-from rainwitness import home
+from rainwitness import environment, home
 
 django_stubs_ext.monkeypatch()  # lets Django's classes take type parameters
 
@@ -21,10 +21,16 @@ ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 
 DEBUG = os.environ.get("RAINWITNESS_DEBUG") == "1"
 SECRET_KEY = os.environ.get("RAINWITNESS_SECRET_KEY") or home.secret_key(HOME)
-SITE_URL = os.environ.get("RAINWITNESS_URL", "").rstrip("/")
+SITE_URL = environment.site_url()
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [urlsplit(SITE_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https://")
+HTTPS = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = SITE_URL.startswith("https://")
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
+# HSTS for subdomains, and its preloading, would bind the owner's other sites too.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
+# The proxy that is believed about the caller's address, which sign-in throttling needs.
+TRUSTED_PROXY = os.environ.get("RAINWITNESS_PROXY", "127.0.0.1")
 
 INSTALLED_APPS = [
     "rainwitness",
@@ -38,6 +44,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "rest_framework",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -56,6 +63,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "citizen.access.reset_timezone",
+    "rainwitness.unavailable.UnavailableMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "rainwitness.urls"
 TEMPLATES = [
@@ -91,6 +100,14 @@ CONTENT_SECURITY_POLICY = {
 }
 
 AUTH_USER_MODEL = "citizen.Person"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 8
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_DISABLE_ACCESS_LOG = True  # where volunteers sign in from is not ours to keep
+AXES_LOCKOUT_TEMPLATE = "account/locked.html"
+PASSWORD_RESET_TIMEOUT = 24 * 3600
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")
@@ -122,8 +139,8 @@ SPECTACULAR_SETTINGS = {
 }
 
 DATABASES: dict[str, Any]
-if os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.config(conn_max_age=300, conn_health_checks=True)}
+if postgres := environment.postgres():
+    DATABASES = {"default": postgres}
 else:
     # Older SQLite has a rare race that corrupts a write-ahead log.
     journal = "WAL" if sqlite3.sqlite_version_info >= (3, 51, 3) else "TRUNCATE"
@@ -142,7 +159,7 @@ else:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 STORAGES = {
-    "default": {"BACKEND": "groundwork.storage.DurableStorage"},
+    "default": environment.storage(),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 MEDIA_ROOT = HOME / "files"  # never served as it is: photos are private
@@ -150,7 +167,7 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = environment.redis_url()
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0}
@@ -163,7 +180,15 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 SWEEP_SECONDS = 3
-JOB_LEASE_SECONDS = float(os.environ.get("RAINWITNESS_JOB_LEASE_SECONDS", 30))
+JOB_LEASE_SECONDS = environment.seconds("RAINWITNESS_JOB_LEASE_SECONDS", 30)
+
+if MAIL := environment.mail():
+    EMAIL_HOST, EMAIL_PORT, EMAIL_TIMEOUT = MAIL["host"], MAIL["port"], 10
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = MAIL["user"], MAIL["password"]
+    EMAIL_USE_TLS, EMAIL_USE_SSL = MAIL["scheme"] == "smtp+tls", MAIL["scheme"] == "smtps"
+DEFAULT_FROM_EMAIL = (
+    os.environ.get("RAINWITNESS_MAIL_FROM") or f"rainwitness@{urlsplit(SITE_URL).hostname or 'localhost'}"
+)
 
 USE_TZ = True
 TIME_ZONE = "UTC"
@@ -174,7 +199,12 @@ LOCALE_PATHS = [PACKAGE / "locale"]
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "rainwitness.logs.RedactingFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

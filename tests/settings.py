@@ -10,7 +10,7 @@ import dj_database_url
 os.environ["RAINWITNESS_HOME"] = scratch = tempfile.mkdtemp(prefix="rainwitness-test-")
 atexit.register(shutil.rmtree, scratch, ignore_errors=True)
 # Tests never touch the servers of a real site that the shell happens to name.
-for name in ("DATABASE_URL", "REDIS_URL", "RAINWITNESS_URL"):
+for name in ("DATABASE_URL", "REDIS_URL", "RAINWITNESS_URL", "RAINWITNESS_STORAGE", "RAINWITNESS_SMTP_URL"):
     os.environ.pop(name, None)
 
 from rainwitness.settings import *  # noqa: E402, F403

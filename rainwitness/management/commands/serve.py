@@ -1,7 +1,10 @@
 from argparse import ArgumentParser, Namespace
 
+from django.conf import settings
+
 from citizen import invitations
 from groundwork import command
+from groundwork.errors import InputError
 from rainwitness import server
 from rainwitness.management.commands.init import prepare
 
@@ -17,7 +20,10 @@ class Command(command.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         server.add_arguments(parser)
+        parser.add_argument("--no-workers", action="store_true", help="leave background work to `worker`")
 
     def run(self, options: Namespace) -> None:
+        if options.no_workers and not settings.REDIS_URL:
+            raise InputError("--no-workers needs REDIS_URL, or no worker could be told of new work.")
         prepare()
-        server.serve(options.host, options.port, _banner)
+        server.serve(options.host, options.port, _banner, with_workers=not options.no_workers)
