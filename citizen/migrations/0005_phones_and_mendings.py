@@ -9,7 +9,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('citizen', '0003_public_networks'),
+        ('citizen', '0004_review_policy'),
         ('sessions', '0001_initial'),
     ]
 
