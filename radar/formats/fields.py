@@ -9,7 +9,7 @@ from groundwork.errors import InputError
 REFLECTIVITY_NAMES = (
     *("corrected_reflectivity", "corrected_reflectivity_horizontal", "DBZH_CLEAN", "CZ", "DBZHC", "DBZH"),
     *("DBZ", "reflectivity", "reflectivity_horizontal", "REF", "DZ", "DBZV"),
-    *("TH", "DBTH", "total_power", "ZT", "DR", "TV", "DBTV"),
+    *("TH", "DBTH", "total_power", "ZT", "TV", "DBTV"),
 )
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from groundwork.errors import InputError
 from radar.formats.options import ReadOptions
+from radar.formats.projections import require_credible
 from radar.formats.times import parse_time, time_in_name
 from radar.formats.units import SYMBOLS, Unit, parse_unit, require_unit
 from radar.science.grid import Grid
@@ -44,6 +45,7 @@ def unit_of(variable: str, stated: str | None, options: ReadOptions) -> Unit:
 def to_scan(layer: Layer, name: str, options: ReadOptions) -> Scan:
     time = _time(layer, name, options)
     unit = unit_of(layer.variable, layer.units, options)
+    require_credible(layer.grid)
     values = _in_standard_unit(layer.values, unit)
     if unit.quantity == "reflectivity":
         values = _screened_reflectivity(values, layer.variable)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from groundwork.errors import InputError
 
 MAX_VALUES = 64_000_000  # in one scan or volume; Finland at 250 m has 36 million
-MAX_UNPACKED_BYTES = 1024**3
 MAX_PACKING_RATIO = 2000  # deflate cannot pass 1,032
 MAX_SCANS = 1_000_000
 MAX_SWEEPS = 100

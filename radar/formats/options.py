@@ -25,6 +25,7 @@ class ReadOptions:
     missing_is_dry: bool = False
     cappi_height_km: float = 2.5
     cappi_spacing_km: float = 0.6
+    cappi_range_km: float = 240.0
 
     def __post_init__(self) -> None:
         if self.units:
@@ -41,7 +42,8 @@ class ReadOptions:
         if self.period_minutes is not None:
             _require_within("--period-minutes", self.period_minutes, 0.5, 1440)
         _require_within("--cappi-height-km", self.cappi_height_km, 0, 20)
-        _require_within("--cappi-spacing-km", self.cappi_spacing_km, 0.1, 10)
+        _require_within("--cappi-spacing-km", self.cappi_spacing_km, 0.05, 10)
+        _require_within("--cappi-range-km", self.cappi_range_km, 10, 500)
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Self:
@@ -89,4 +91,10 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         metavar="KM",
         help=f"the pixel size of a grid made from a polar volume (default: {ReadOptions.cappi_spacing_km})",
+    )
+    add(
+        "--cappi-range-km",
+        type=float,
+        metavar="KM",
+        help=f"how far that grid reaches from the radar (default: {ReadOptions.cappi_range_km:g})",
     )

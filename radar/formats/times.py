@@ -75,3 +75,16 @@ def _time_of(match: re.Match[str], zone: ZoneInfo) -> datetime:
         return time.astimezone(UTC)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{match[0]!r} in the name is not a usable time: {error}.") from None
+
+
+def select_scans(times: list[datetime | None], time: str | None, pattern: str | None) -> range:
+    """Which of a file's scans to read. A time that the user gives picks one of many."""
+    if len(times) > 1 and pattern:
+        raise InputError(f"The file has {len(times)} scans, so its name cannot give their times.")
+    if len(times) > 1 and time:
+        if (wanted := parse_time(time)) not in times:
+            raise InputError(
+                f"None of the {len(times)} scans, from {times[0]} to {times[-1]}, is at {wanted}."
+            )
+        return range(times.index(wanted), times.index(wanted) + 1)
+    return range(len(times))

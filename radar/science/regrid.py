@@ -29,6 +29,6 @@ def nearest_cells(
     columns, rows = (round(float(np.ptp(metres)) / step_m) + 1 for metres in (x, y))
     grid = Grid(crs, round(x.min() - step_m / 2), round(y.max() + step_m / 2), step_m, step_m, rows, columns)
     pixels = np.stack(np.meshgrid(grid.x, grid.y), axis=-1)
-    reach_m = 0.55 * float(np.hypot(*steps_m))  # a little over half a cell's diagonal
+    reach_m = 0.55 * float(np.linalg.norm(steps_m))  # a little over half a cell's diagonal
     _, nearest = KDTree(np.column_stack([x, y])).query(pixels, distance_upper_bound=reach_m)
     return grid, np.append(np.flatnonzero(known), -1)[nearest]

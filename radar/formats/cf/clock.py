@@ -10,13 +10,14 @@ from netCDF4 import Dataset
 
 from groundwork.errors import InputError
 from radar.formats.cf.variables import Var, attribute, coordinate, is_numeric, strings, text
+from radar.formats.errors import incomplete
 from radar.formats.limits import MAX_SCANS
 from radar.formats.units import seconds_in
 
 _SINCE = re.compile(
     r"(?P<step>\w+) +since +(?P<date>\d{1,4}-\d\d?-\d\d?)"
     r"(?:[ T_]+(?P<hour>\d\d?)(?::(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:\.\d*)?))?)?)?"
-    r" *(?:Z|UTC|GMT)? *(?:(?P<sign>[-+ ])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
+    r" *(?:Z|UTC|GMT)? *(?:(?P<sign>[-+ ])(?P<hours>\d\d??):?(?P<minutes>\d\d)?)? *(?:UTC)?",
     re.IGNORECASE,
 )
 _FRACTIONS = {"milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
@@ -42,23 +43,31 @@ def decode_times(variable: Var, parent: "Var | None" = None) -> list[datetime]:
     """In UTC, to the nearest second. Bounds may leave their unit to their `parent`."""
     if variable.size > 2 * MAX_SCANS:
         raise InputError(f"The time axis is too large. A file may have {MAX_SCANS:,} scans.")
-    described = variable if parent is None or is_time(variable) else parent
-    units, calendar = text(described, "units"), text(described, "calendar").lower() or "standard"
+    step_s, origin_s = _time_scale(variable if parent is None or is_time(variable) else parent)
+    seconds = coordinate(variable).ravel() * step_s + origin_s
+    if not (np.abs(seconds) < 6e10).all():
+        raise incomplete(f"some values of {variable.name} are missing")
+    return [_EPOCH + timedelta(seconds=second) for second in np.round(seconds).tolist()]
+
+
+def time_origin(variable: Var) -> datetime:
+    return _EPOCH + timedelta(seconds=max(0, _time_scale(variable)[1]))
+
+
+def _time_scale(variable: Var) -> tuple[float, float]:
+    """The unit in seconds, and the origin in seconds since 1970. cftime alone skips zones it cannot read."""
+    units, calendar = text(variable, "units"), text(variable, "calendar").lower() or "standard"
     parts = _SINCE.fullmatch(units)
     step_s = parts and (seconds_in(parts["step"]) or _FRACTIONS.get(parts["step"].lower()))
     if not parts or not step_s or calendar not in _CALENDARS:
         raise InputError(f"The times are in {units!r} on the {calendar} calendar, which is not understood.")
-    origin_s = float(
-        cftime.date2num(cftime.datetime(1970, 1, 1, calendar=calendar), f"seconds since {parts['date']}")
+    epoch = cftime.datetime(1970, 1, 1, calendar=calendar)
+    day_s = -float(cftime.date2num(epoch, f"seconds since {parts['date']}"))
+    hour, minute, second, zone_hours, zone_minutes = (
+        float(parts[name] or 0) for name in ("hour", "minute", "second", "hours", "minutes")
     )
-    clock_s = int(parts["hour"] or 0) * 3600 + int(parts["minute"] or 0) * 60 + float(parts["second"] or 0)
-    zone_s = (int(parts["hours"] or 0) * 3600 + int(parts["minutes"] or 0) * 60) * (
-        -1 if parts["sign"] == "-" else 1
-    )
-    seconds = coordinate(variable).ravel() * step_s - origin_s + clock_s - zone_s
-    if not (np.abs(seconds) < 6e10).all():
-        raise InputError(f"Some times in {variable.name} are missing. The file may be half-written.")
-    return [_EPOCH + timedelta(seconds=second) for second in np.round(seconds).tolist()]
+    zone_s = (zone_hours * 3600 + zone_minutes * 60) * (-1 if parts["sign"] == "-" else 1)
+    return step_s, day_s + hour * 3600 + minute * 60 + second - zone_s
 
 
 def iso_time(value: str) -> datetime | None:

@@ -26,7 +26,7 @@ from radar.formats.cf.variables import (
 from radar.formats.layer import Layer, unit_of
 from radar.formats.limits import require_honest_total
 from radar.formats.options import ReadOptions
-from radar.formats.times import parse_time
+from radar.formats.times import select_scans
 
 _BLOCK_VALUES = 2_000_000  # small scans are read many at a time, as each read has a fixed cost
 _CHUNK_CACHE_BYTES = 256 * 1024**2
@@ -51,7 +51,7 @@ def read_grids(dataset: Dataset, options: ReadOptions) -> Iterator[Layer]:
     mean_rate = unit.quantity == "rate" and re.search(r"time: *mean", text(data, "cell_methods"))
     if clock.spans and (unit.quantity == "depth" or mean_rate):
         stamps = [(end, end - start or period) for start, end in clock.spans]
-    wanted = _wanted([time for time, _ in stamps], options)
+    wanted = select_scans([time for time, _ in stamps], options.time, options.time_pattern)
     notes = (*level_notes, *filter(None, [placement.note]))
     for (time, span), values in zip(
         stamps[wanted.start : wanted.stop], _read_maps(data, placement, clock, levels, wanted), strict=True
@@ -114,16 +114,6 @@ def _is_height(variable: Var) -> bool:
         re.fullmatch(_HEIGHT_NAMES, x.lower()) for x in labels
     )
     return vertical and metres_in(variable) is not None
-
-
-def _wanted(times: list[datetime | None], options: ReadOptions) -> range:
-    if len(times) > 1 and options.time_pattern:
-        raise InputError(f"The file has {len(times)} scans, so its name cannot give their times.")
-    if len(times) > 1 and options.time:
-        if (time := parse_time(options.time)) not in times:
-            raise InputError(f"None of the {len(times)} scans, from {times[0]} to {times[-1]}, is at {time}.")
-        return range(times.index(time), times.index(time) + 1)
-    return range(len(times))
 
 
 def _read_maps(

@@ -13,7 +13,7 @@ from radar.formats import fields
 from radar.formats.limits import require_size
 from radar.formats.options import ReadOptions
 from radar.formats.packing import unpack
-from radar.formats.units import parse_unit
+from radar.formats.units import parse_unit, require_unit
 
 Var: TypeAlias = "Variable[Any]"
 Holder: TypeAlias = "Var | Dataset"
@@ -120,7 +120,9 @@ def _words(variable: Var) -> str:
     return words.lower().replace("_", " ")
 
 
-def choose_variable(maps: Mapping[str, Var], options: ReadOptions) -> str:
+def choose_variable(
+    maps: Mapping[str, Var], options: ReadOptions, *, prefer_reflectivity: bool = False
+) -> str:
     """The name of the one that holds reflectivity or rain. Where two could be meant, the user is asked."""
     if options.variable:
         return fields.named(options.variable, maps)
@@ -133,8 +135,9 @@ def choose_variable(maps: Mapping[str, Var], options: ReadOptions) -> str:
         plainly_rain = unit.quantity == "rate" and unit.factor == 1
         if unit.quantity == "reflectivity" or plainly_rain or _RAIN.search(words):
             quantities[name] = unit.quantity
-    if options.units and (asked := parse_unit(options.units)):
-        quantities = {name: kind for name, kind in quantities.items() if kind == asked.quantity} or quantities
+    if options.units or prefer_reflectivity:
+        asked = require_unit(options.units or "dBZ").quantity
+        quantities = {name: kind for name, kind in quantities.items() if kind == asked} or quantities
     if len(quantities) == 1:
         return next(iter(quantities))
     if set(quantities.values()) == {"reflectivity"} and (best := fields.preferred(quantities)):
