@@ -1,8 +1,7 @@
-from django.contrib.auth import views as auth
 from django.urls import include, path
 
 from citizen.api import readings as readings_api
-from citizen.views import account, days, home, joining, members, networks, photos, queue, report, stations
+from citizen.views import days, home, joining, members, networks, photos, queue, report, stations
 
 network_pages = [
     path("", home.network_home, name="network"),
@@ -14,14 +13,13 @@ network_pages = [
     path("stations/", stations.stations, name="stations"),
     path("stations/<int:pk>/invite/", stations.invite_volunteer, name="invite_volunteer"),
     path("members/", members.members, name="members"),
+    path("members/<int:pk>/", members.member, name="member"),
 ]
 
 urlpatterns = [
     path("", home.home, name="home"),
-    path("sign-in/", auth.LoginView.as_view(template_name="citizen/sign_in.html"), name="sign_in"),
-    path("sign-out/", auth.LogoutView.as_view(), name="sign_out"),
+    path("", include("citizen.account_urls")),
     path("join/<slug:secret>/", joining.join, name="join"),
-    path("account/", account.account, name="account"),
     path("networks/new/", networks.new_network, name="new_network"),
     path("n/<slug:slug>/", include(network_pages)),
     path("api/v1/readings/", readings_api.Readings.as_view(), name="api_readings"),

@@ -1,11 +1,14 @@
 from django.urls import include, path
 
-from rainwitness.health import healthz
+from rainwitness.views import health, settings, status
 
 urlpatterns = [
-    path("healthz", healthz, name="healthz"),
+    path("healthz", health.healthz, name="healthz"),
+    path("n/<slug:slug>/settings/", settings.page, name="settings"),
+    path("n/<slug:slug>/status/", status.page, name="status"),
+    path("api/v1/networks/<slug:slug>/status/", status.NetworkStatus.as_view(), name="api_status"),
     path("", include("citizen.urls")),
     path("", include("citizen.odk.urls")),
     path("", include("biascorr.urls")),
-    path("", include("rainwitness.api_reference")),
+    path("", include("rainwitness.views.api_reference")),
 ]

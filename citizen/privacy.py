@@ -1,0 +1,84 @@
+"""A person's own data: taking a copy, and being erased."""
+
+import json
+import shutil
+import zipfile
+from functools import partial
+from typing import IO, Any
+
+from django.core.files.storage import default_storage
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models, transaction
+from django.utils.translation import gettext as _
+
+from citizen.flagging import batches
+from citizen.models import Member, Network, Person, Photo, Reading, Role
+from groundwork.errors import InputError
+
+READING_FIELDS = (
+    *("id", "day", "observed_at", "emptied_at", "rain_mm", "trace", "overflowed", "note"),
+    *("latitude", "longitude", "accuracy_m", "status", "sent", "received_at"),
+)
+SIGNATURES = {b"\xff\xd8": ".jpg", b"\x89PNG": ".png", b"RIFF": ".webp"}
+
+
+def write_copy(person: Person, out: IO[bytes]) -> None:
+    """A ZIP of `account.json`, `readings.json`, and the photos as they were sent."""
+    account = {
+        **{name: getattr(person, name) for name in ("username", "name", "email", "date_joined")},
+        "roles": list(person.memberships.values("network__name", "role")),
+        "stations": list(person.stations.values("code", "name", "latitude", "longitude")),
+    }
+    readings = (
+        person.readings.select_related("station").prefetch_related("decisions", "flags").order_by("day")
+    )
+    with zipfile.ZipFile(out, "w") as archive:
+        for name, content in (("account", account), ("readings", [_described(r) for r in readings])):
+            text = json.dumps(content, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)
+            archive.writestr(f"{name}.json", text, zipfile.ZIP_DEFLATED)
+        for photo in list(Photo.objects.filter(reading__author=person)):
+            with photo.original.open("rb") as source:
+                start = source.read(12)
+                source.seek(0)
+                other = ".heic" if start[4:8] == b"ftyp" else ""
+                ending = next(
+                    (ending for mark, ending in SIGNATURES.items() if start.startswith(mark)), other
+                )
+                with archive.open(f"photos/{photo.pk}{ending}", "w") as target:
+                    shutil.copyfileobj(source, target)
+
+
+def _described(reading: Reading) -> dict[str, Any]:
+    return {
+        "station": reading.station.code,
+        **{name: getattr(reading, name) for name in READING_FIELDS},
+        "flags": [flag.sentence for flag in reading.flags.all()],
+        "decisions": [
+            {"at": d.made_at, "action": d.action, "reason": d.reason} for d in reading.decisions.all()
+        ],
+    }
+
+
+def require_successor(person: Person, networks: models.QuerySet[Network]) -> None:
+    """No network may be left without a coordinator."""
+    coordinators = Member.objects.filter(role=Role.COORDINATOR)
+    own = networks.filter(members__in=coordinators.filter(person=person))
+    if orphan := own.exclude(members__in=coordinators.exclude(person=person)).first():
+        raise InputError(_("%s would have no coordinator. Invite another one first.") % orphan.name)
+
+
+@transaction.atomic
+def erase(person: Person) -> None:
+    """Remove the account, its photos, notes and phone locations. Amounts and times stay, with no author."""
+    require_successor(person, Network.objects.all())
+    photos = Photo.objects.filter(reading__author=person)
+    columns = [field.name for field in Photo._meta.fields if isinstance(field, models.FileField)]
+    files = {name for row in photos.values_list(*columns) for name in row if name}
+    digests = set(photos.values_list("sha256", flat=True))
+    photos.delete()
+    for some in batches(digests):  # files are named by content, so another person's photo may share one
+        files -= {name for row in Photo.objects.filter(sha256__in=some).values_list(*columns) for name in row}
+    person.readings.update(note="", latitude=None, longitude=None, accuracy_m=None)
+    person.delete()
+    for name in files:
+        transaction.on_commit(partial(default_storage.delete, name), robust=True)
