@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import F, QuerySet
+from django.db.models.functions import Floor
 
 from citizen.models import Day, Flag, Network, Reading, Station, Unscreened
 from citizen.science import checks
@@ -15,7 +17,9 @@ from citizen.science.days import DAY
 from citizen.science.settings import QCSettings
 from groundwork import jobs
 
-OWN_CHECKS = ("over_capacity", "timing", "clock")
+OWN_CHECKS = ("over_capacity", "timing", "clock", "suspended")
+# What a flag adds to `Reading.doubt`, where that is not 1. A likely wrong value comes first.
+DOUBT = {"false_zero": 4, "outlier": 4, "wrong_day": 4, "over_capacity": 2, "clock": 2, "photo": 2}
 T = TypeVar("T")
 
 
@@ -43,6 +47,7 @@ def check_station(station: Station, first: date, last: date) -> None:
     }
     found: dict[UUID, list[Finding]] = {}
     moved = []
+    suspensions = list(station.suspensions.all())
     for reading in readings:
         if reading.day < first:
             continue
@@ -64,6 +69,7 @@ def check_station(station: Station, first: date, last: date) -> None:
                 behind_days=behind,
                 offset_s=reading.clock_offset_s,
             ),
+            next((checks.suspended(s.first, s.last) for s in suspensions if s.covers(reading.day)), None),
         )
         found[reading.pk] = [finding for finding in findings if finding]
     with transaction.atomic():
@@ -78,13 +84,15 @@ def check_station(station: Station, first: date, last: date) -> None:
 def store(network: Network, names: Collection[str], found: Mapping[UUID, Sequence[Finding]]) -> None:
     """Make `found` these readings' only flags of those names.
 
-    A new flag leaves an approval standing, and brings the reading back for review.
+    A flag that a moderator has not seen leaves an approval standing, and brings the reading back for review.
     """
     stored: dict[UUID, dict[str, Flag]] = defaultdict(dict)
     for ids in batches(found):
         for flag in Flag.objects.filter(reading__in=ids, name__in=names):
             stored[flag.reading_id][flag.name] = flag
-    fresh, outdated, newly_doubted = [], [], set()
+    fresh, outdated = [], []
+    raised: dict[UUID, set[str]] = defaultdict(set)
+    cleared: dict[UUID, set[str]] = defaultdict(set)
     for reading_id, findings in found.items():
         old = stored.get(reading_id, {})
         for finding in findings:
@@ -94,16 +102,39 @@ def store(network: Network, names: Collection[str], found: Mapping[UUID, Sequenc
             fresh.append(Flag(reading_id=reading_id, **vars(finding)))
             if was:
                 outdated.append(was)
-            if not was or finding.excludes > was.excludes:
-                newly_doubted.add(reading_id)
-        outdated += old.values()
+            else:
+                raised[reading_id].add(finding.name)
+        if old:
+            outdated += old.values()
+            cleared[reading_id].update(old)
 
     for stale in batches(outdated):
         Flag.objects.filter(pk__in=[flag.pk for flag in stale]).delete()
     Flag.objects.bulk_create(fresh, batch_size=500)
-    for ids in batches(newly_doubted):
-        Reading.objects.filter(pk__in=ids, status=Reading.Status.APPROVED).update(needs_review=True)
+    _update_review(raised, cleared)
     _update_excluded(network, {flag.reading_id for flag in fresh + outdated if flag.excludes})
+
+
+def _update_review(raised: Mapping[UUID, set[str]], cleared: Mapping[UUID, set[str]]) -> None:
+    """Set `doubt` and `needs_review` of the readings that have gained or lost flags."""
+    for ids in batches(raised.keys() | cleared.keys()):
+        names = defaultdict(set)
+        for reading_id, name in Flag.objects.filter(reading__in=ids).values_list("reading", "name"):
+            names[reading_id].add(name)
+        by_weight, by_need = defaultdict(list), defaultdict(list)
+        readings = Reading.objects.filter(pk__in=ids)
+        for pk, status, seen_flags in readings.values_list("pk", "status", "seen_flags"):
+            by_weight[sum(DOUBT.get(name, 1) for name in names[pk])].append(pk)
+            if status == Reading.Status.APPROVED:
+                known = {*seen_flags, "suspended"}
+                if raised.get(pk, set()) - known:
+                    by_need[True].append(pk)
+                elif cleared.get(pk, set()) - known and not names[pk] - known:
+                    by_need[False].append(pk)  # what brought it back has gone
+        for weight, some in by_weight.items():
+            Reading.objects.filter(pk__in=some).update(doubt=F("doubt") - Floor("doubt") + weight)
+        for needed, some in by_need.items():
+            Reading.objects.filter(pk__in=some).update(needs_review=needed)
 
 
 def _update_excluded(network: Network, reading_ids: set[UUID]) -> None:
@@ -117,3 +148,52 @@ def _update_excluded(network: Network, reading_ids: set[UUID]) -> None:
         counted |= readings.filter(status=Reading.Status.APPROVED, day__in=approved_days).exists()
     if counted:
         network.mark_changed()
+
+
+class Checked(NamedTuple):
+    pk: UUID
+    station_id: int
+    day: date
+    rain_mm: float
+    doubt: float
+    needs_review: bool
+
+
+class FlagChanges:
+    """`store` for many readings: it compares outside any transaction, and writes in short ones."""
+
+    def __init__(self, network: Network, names: Collection[str]) -> None:
+        self.network, self.names = network, names
+        self._stored: dict[UUID, dict[str, Any]] = {}
+        self._found: dict[Checked, Sequence[Finding]] = {}
+        self._oddness: dict[float, list[UUID]] = defaultdict(list)
+
+    def load(self, readings: QuerySet[Reading]) -> list[Checked]:
+        """The readings to `note` next."""
+        if len(self._found) + sum(map(len, self._oddness.values())) > 5000:
+            self.save()
+        self._stored = defaultdict(dict)
+        flags = Flag.objects.filter(reading__in=readings, name__in=self.names).order_by()
+        for reading_id, name, evidence in flags.values_list("reading", "name", "evidence"):
+            self._stored[reading_id][name] = evidence
+        return [Checked(*row) for row in readings.values_list(*Checked._fields)]
+
+    def note(self, reading: Checked, findings: Sequence[Finding], *, oddness: float | None = None) -> None:
+        """`oddness`, from 0 to 1, becomes the fraction of `Reading.doubt`."""
+        if {finding.name: finding.evidence for finding in findings} != self._stored.get(reading.pk, {}):
+            self._found[reading] = findings
+        if oddness is not None and (findings or reading.needs_review):
+            fraction = min(int(oddness * 16), 15) / 16  # exact in binary, and few to write
+            if fraction != reading.doubt % 1:
+                self._oddness[fraction].append(reading.pk)
+
+    def save(self) -> None:
+        for readings in batches(self._found):
+            with transaction.atomic():
+                Station.lock({reading.station_id for reading in readings})
+                store(self.network, self.names, {reading.pk: self._found[reading] for reading in readings})
+        for fraction, reading_ids in self._oddness.items():
+            for ids in batches(reading_ids):
+                Reading.objects.filter(pk__in=ids).update(doubt=Floor("doubt") + fraction)
+        self._found.clear()
+        self._oddness.clear()

@@ -1,7 +1,7 @@
 """The checks that need only a reading itself."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from citizen.science.days import DAY, HOUR, RainDays
@@ -74,3 +74,8 @@ def clock(
         case = "fast" if offset_s > 0 else "slow"
         return Finding("clock", {"case": case, "minutes": round(abs(offset_s) / 60)})
     return None
+
+
+def suspended(first: date, last: date | None) -> Finding:
+    period = {"first": first.isoformat(), "last": (last or date.max).isoformat()}
+    return Finding("suspended", {"case": "between" if last else "since", **period}, excludes=True)

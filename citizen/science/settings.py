@@ -31,7 +31,7 @@ class QCSettings:
     too_wet_mm: float = _setting(10, 0.1, 500, "A smaller excess is never an outlier.")
     radar_ratio: float = _setting(4, 1.1, 100, "How many times too wet or dry the radar alone may be.")
 
-    break_ratio: float = _setting(1.4, 1.05, 10, "The smallest change of double-mass slope that is flagged.")
+    break_ratio: float = _setting(1.5, 1.05, 10, "The smallest change of double-mass slope that is flagged.")
     level_ratio: float = _setting(1.6, 1.05, 10, "The smallest steady error of slope that is flagged.")
     significance: float = _setting(0.01, 1e-9, 0.2, "The accepted chance of finding a break where none is.")
     min_wet_days: int = _setting(10, 5, 365, "Wet days that a double-mass verdict needs.")
