@@ -1,0 +1,63 @@
+"""A table of automatic gauges' values."""
+
+from datetime import timedelta
+from pathlib import Path
+
+import pandas as pd
+from django.utils import timezone
+
+from citizen import gauges, tables
+from citizen.imports.matching import match_stations
+from citizen.imports.report import Report, local
+from citizen.models import Network, Station
+from citizen.tables.table import naming, some
+
+
+def import_gauges(
+    network: Network,
+    source: Path | tables.TableFile,
+    options: tables.TableOptions | None = None,
+    *,
+    skip_unknown: bool = False,
+    dry_run: bool = False,
+) -> Report:
+    table = tables.read_gauges(source, network.zone, options)
+    report = Report(table, dry_run)
+    with naming(table.name), report.storing():
+        frame, stations = match_stations(
+            network, table, Station.Kind.AUTOMATIC, report, skip_unknown=skip_unknown
+        )
+        keys = frame["station"].map({name: station.pk for name, station in stations.items()})
+        outcome = gauges.store(network, frame.assign(station=keys))
+    report.note_extent(network, table.frame["end"])
+    report.results += [
+        f"Values: {outcome.added:,} new or changed, {outcome.unchanged:,} already stored.",
+        f"Hours: {outcome.complete_hours:,} complete, {outcome.incomplete_hours:,} incomplete (missing).",
+    ]
+    if outcome.replaced:
+        codes = {station.pk: station.code for station in stations.values()}
+        examples = "; ".join(
+            f"{codes[change.station_id]} at {local(change.end, network)} from {change.old_mm:g} mm to "
+            + ("values at other times" if change.new_mm is None else f"{change.new_mm:g} mm")
+            for change in outcome.examples
+        )
+        more = "; …" if outcome.replaced > len(outcome.examples) else "."
+        report.warnings.append(f"Stored values changed: {outcome.replaced:,}. {examples}{more}")
+    if frame["end"].max() > timezone.now() + timedelta(hours=1):
+        report.warnings.append(
+            "Some times are in the future. Check the time zone and the order of the dates."
+        )
+    if counters := [name for name, rain_mm in frame.groupby("station")["rain_mm"] if _only_rises(rain_mm)]:
+        report.warnings.append(
+            f"These amounts hardly ever fall, like a running total: {some(counters)}. "
+            "Each value must be the rain of its own step."
+        )
+    return report
+
+
+def _only_rises(rain_mm: pd.Series) -> bool:
+    """A counter stays put between showers, and falls only when it is reset."""
+    moves = rain_mm[rain_mm > 0].diff().dropna()
+    return (
+        len(moves) >= 12 and (moves > 0).sum() >= 3 and (rain_mm.diff() < 0).sum() <= 0.1 * (moves > 0).sum()
+    )

@@ -1,0 +1,52 @@
+"""What an import understood and did."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import pandas as pd
+from django.db import transaction
+
+from citizen.models import Network
+from citizen.tables import Table
+
+
+@dataclass
+class Report:
+    table: Table
+    dry_run: bool
+    results: list[str] = field(default_factory=list)
+    # What a person should look at: changed values, stations outside the radar.
+    warnings: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def storing(self) -> Iterator[None]:
+        """All or nothing. A dry run does the same work and takes it back, so its report is exact."""
+        with transaction.atomic():
+            yield
+            if self.dry_run:
+                transaction.set_rollback(True)
+
+    def note_extent(self, network: Network, times: pd.Series) -> None:
+        frame = self.table.frame
+        wettest = frame.assign(when=times).loc[frame["rain_mm"].idxmax()]
+        self.table.facts["Period"] = f"{local(times.min(), network)} to {local(times.max(), network)}"
+        self.table.facts["Largest amount"] = (
+            f"{wettest.rain_mm:g} mm, at {wettest.station}, {local(wettest.when, network)}"
+        )
+
+    def __str__(self) -> str:
+        return "\n".join(
+            [
+                self.table.name,
+                *(f"  {subject}: {fact}" for subject, fact in self.table.facts.items()),
+                *self.results,
+                *(f"Warning: {warning}" for warning in self.warnings),
+                *(["This was a dry run. Nothing was stored."] if self.dry_run else []),
+            ]
+        )
+
+
+def local(moment: datetime, network: Network) -> str:
+    return moment.astimezone(network.zone).isoformat(" ", "minutes")
