@@ -23,9 +23,10 @@ from radar.clutter import load_clutter
 from radar.models import GridDay, Radar, StoredScan
 from radar.readers import cores
 from radar.science.accumulation import HOUR_S, Frame, accumulate, bears_on, depth_period_s
+from radar.science.grid import Grid
 from radar.science.scan import Quantity
 from radar.science.settings import RadarSettings
-from radar.science.windows import Window
+from radar.science.windows import Window, pixel_km
 from radar.science.zr import rain_rate
 from radar.signals import hours_changed
 from radar.tidying import delete_retired_days
@@ -58,7 +59,7 @@ def build_day(key: str) -> None:
         delete_retired_days(radar)
 
 
-def plan(radar: Radar, day: date, settings: RadarSettings) -> list[Hour]:
+def _plan(radar: Radar, day: date, settings: RadarSettings) -> list[Hour]:
     """The 24 hours of a date, each with the scans that bear on it."""
     start = datetime.combine(day, time(), UTC)
     near = start - scans.REACH, start + timedelta(days=1) + scans.REACH
@@ -81,25 +82,9 @@ def plan(radar: Radar, day: date, settings: RadarSettings) -> list[Hour]:
     return hours
 
 
-def totals(
-    hours: Sequence[Hour], window: Window, settings: RadarSettings, clutter: NDArray[np.bool_] | None
-) -> Iterator[NDArray[np.float32] | None]:
-    """Each hour's rain in mm, or None. Only the scans of one hour are in memory at a time."""
-    frames: dict[int, Frame] = {}
-    for hour in hours:
-        frames = {each.time_s: frames[each.time_s] for each in hour.inputs if each.time_s in frames}
-        fresh = [each for each in hour.inputs if each.time_s not in frames]
-        for each, values in zip(fresh, scans.load([each.scan for each in fresh], window), strict=True):
-            rate = rain_rate(values, cast(Quantity, each.scan.quantity), settings, period_s=each.period_s)
-            if clutter is not None:
-                rate[clutter] = np.nan
-            frames[each.time_s] = Frame(each.time_s, rate, each.period_s)
-        yield accumulate([frames[each.time_s] for each in hour.inputs], hour.end_s, settings)
-
-
 def _build(radar: Radar, day: date) -> bool:
     """Whether anything was out of date."""
-    hours = plan(radar, day, radar.chain)
+    hours = _plan(radar, day, radar.chain)
     fingerprints = " ".join(hour.fingerprint for hour in hours)
     current = radar.grid_days.filter(date=day, current=True)
     old = current.first()
@@ -151,12 +136,13 @@ def _new_day(radar: Radar, day: date, hours: list[Hour], old: GridDay | None) ->
 
 def _fill(radar: Radar, hours: list[Hour], rain_mm: NDArray[np.float32], covered: set[int]) -> bool:
     """Work out these hours into `rain_mm` and `covered`, and say whether any value changed."""
-    window, settings = cast(Window, radar.window), radar.chain
-    clutter = load_clutter(radar)
+    window, settings, clutter = cast(Window, radar.window), radar.chain, load_clutter(radar)
+    size_km = pixel_km(cast(Grid, radar.grid))
 
     def work(share: list[Hour]) -> bool:
         changed = False
-        for hour, total in zip(share, totals(share, window, settings, clutter), strict=True):
+        for hour, frames in zip(share, _frames(share, window, settings, clutter), strict=True):
+            total = accumulate(frames, hour.end_s, settings, pixel_km=size_km)
             if total is None:
                 covered.discard(hour.number)
                 total = np.full_like(rain_mm[0], np.nan)
@@ -173,6 +159,25 @@ def _fill(radar: Radar, hours: list[Hour], rain_mm: NDArray[np.float32], covered
         return work(hours)
     with ThreadPoolExecutor(threads) as pool:
         return any(list(pool.map(work, shares)))
+
+
+def _frames(
+    hours: Sequence[Hour], window: Window, settings: RadarSettings, clutter: NDArray[np.bool_] | None
+) -> Iterator[list[Frame]]:
+    """Each hour's rain rates. Only those of one hour are in memory at a time, so the list is reused."""
+    frames: list[Frame] = []
+    for hour in hours:
+        times_s = {each.time_s for each in hour.inputs}
+        frames[:] = [frame for frame in frames if frame.time_s in times_s]
+        times_s -= {frame.time_s for frame in frames}
+        fresh = [each for each in hour.inputs if each.time_s in times_s]
+        for each, values in zip(fresh, scans.load([each.scan for each in fresh], window), strict=True):
+            rate = rain_rate(values, cast(Quantity, each.scan.quantity), settings, period_s=each.period_s)
+            if clutter is not None:
+                rate[clutter] = np.nan
+            frames.append(Frame(each.time_s, rate, each.period_s))
+        frames.sort(key=lambda frame: frame.time_s)
+        yield frames
 
 
 def _threads(pixels: int, scans_per_hour: int) -> int:

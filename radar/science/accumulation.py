@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from radar.science.advection import advected_rate
+from radar.science.advection import advected_rate, motion
 from radar.science.settings import RadarSettings
 
 HOUR_S = 3600
+MAX_SPEED_KM_H = 150
 
 Field = NDArray[np.float32]
 
@@ -40,12 +41,12 @@ def depth_period_s(time_s: int, depth_times_s: Sequence[int]) -> int:
     return int(max(minutes.min(), 1)) * 60 if minutes.size else 0
 
 
-def accumulate(frames: Sequence[Frame], hour_end_s: int, settings: RadarSettings) -> Field | None:
+def accumulate(frames: Sequence[Frame], hour_end_s: int, settings: RadarSettings, *, pixel_km: float) -> Field | None:
     """The hour's rain in mm, from frames in order of time; None if they cover no part of it.
 
     A pixel is scaled up to the full hour if it has `min_cover` of it, and is otherwise missing.
     """
-    moments = _between_moments([f for f in frames if not f.period_s], hour_end_s, settings)
+    moments = _between_moments([f for f in frames if not f.period_s], hour_end_s, settings, pixel_km)
     depths = _from_depths([f for f in frames if f.period_s], hour_end_s)
     total = max(moments, depths, key=lambda candidate: candidate.seconds)
     return total.rain_mm(settings.min_cover) if total.seconds else None
@@ -74,28 +75,24 @@ class _Total:
         return rain_mm
 
 
-def _between_moments(frames: list[Frame], end_s: int, settings: RadarSettings) -> _Total:
+def _between_moments(frames: list[Frame], end_s: int, settings: RadarSettings, pixel_km: float) -> _Total:
     total = _Total()
     max_gap_s = settings.max_gap_minutes * 60
     for first, second in pairwise(_bridge_missing_pixels(frames, max_gap_s)):
         gap_s = second.time_s - first.time_s
         from_s, to_s = max(first.time_s, end_s - HOUR_S), min(second.time_s, end_s)
         if gap_s <= max_gap_s and to_s > from_s:
-            part = (from_s - first.time_s) / gap_s, (to_s - first.time_s) / gap_s
-            total.add(_mean_rate(first.rate_mm_h, second.rate_mm_h, *part, settings), to_s - from_s)
+            start, end = (from_s - first.time_s) / gap_s, (to_s - first.time_s) / gap_s
+            early, late = first.rate_mm_h, second.rate_mm_h
+            rate = early * (1 - (start + end) / 2) + late * ((start + end) / 2)
+            # Rain that is in only one of the scans shows no motion.
+            if settings.accumulation == "advection" and (early > 0).any() and (late > 0).any():
+                moved = motion(early, late, reach_pixels=MAX_SPEED_KM_H * gap_s / HOUR_S / pixel_km)
+                advected = advected_rate(early, late, moved, start, end)
+                # Which pixels are covered never depends on the motion.
+                np.copyto(rate, advected, where=~np.isnan(rate + advected))
+            total.add(rate, to_s - from_s)
     return total
-
-
-def _mean_rate(first: Field, second: Field, start: float, end: float, settings: RadarSettings) -> Field:
-    middle = (start + end) / 2
-    linear = first * (1 - middle) + second * middle
-    # Rain that is in only one of the scans shows no motion.
-    if settings.accumulation == "linear" or not ((first > 0).any() and (second > 0).any()):
-        return linear
-    advected = advected_rate(first, second, start, end)
-    # Which pixels are covered never depends on the motion.
-    np.copyto(linear, advected, where=~(np.isnan(linear) | np.isnan(advected)))
-    return linear
 
 
 def _bridge_missing_pixels(frames: list[Frame], max_gap_s: float) -> list[Frame]:

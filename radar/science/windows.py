@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import pyproj
 from numpy.typing import NDArray
 
 from radar.science.grid import Grid
@@ -57,6 +58,13 @@ def window_over(grid: Grid, area: Area | None) -> Window | None:
 def crop(grid: Grid, window: Window) -> Grid:
     west, north = grid.west + window.left * grid.dx, grid.north - window.top * grid.dy
     return replace(grid, west=west, north=north, rows=window.rows, columns=window.columns)
+
+
+def pixel_km(grid: Grid) -> float:
+    """The shorter side of the middle pixel, on the ground."""
+    latitude, longitude = grid.place(grid.rows // 2 + np.array([0, 1, 0]), grid.columns // 2 + np.array([0, 0, 1]))
+    *_, metres = pyproj.Geod(ellps="WGS84").inv(longitude[[0, 0]], latitude[[0, 0]], longitude[1:], latitude[1:])
+    return float(metres.min()) / 1000
 
 
 def reframe(values: NDArray[np.float32], held: Window, wanted: Window) -> NDArray[np.float32]:
