@@ -1,7 +1,8 @@
 from django.urls import include, path
 
+from citizen.api import radar as radar_api
 from citizen.api import readings as readings_api
-from citizen.views import days, home, joining, members, networks, photos, queue, report, stations
+from citizen.views import days, home, joining, members, networks, photos, queue, radar, report, stations
 
 network_pages = [
     path("", home.network_home, name="network"),
@@ -13,6 +14,8 @@ network_pages = [
     path("stations/", stations.stations, name="stations"),
     path("stations/<int:pk>/invite/", stations.invite_volunteer, name="invite_volunteer"),
     path("members/", members.members, name="members"),
+    path("radar/", radar.radar_files, name="radar"),
+    path("radar/settings/", radar.radar_settings, name="radar_settings"),
     path("members/<int:pk>/", members.member, name="member"),
 ]
 
@@ -23,4 +26,10 @@ urlpatterns = [
     path("networks/new/", networks.new_network, name="new_network"),
     path("n/<slug:slug>/", include(network_pages)),
     path("api/v1/readings/", readings_api.Readings.as_view(), name="api_readings"),
+    path("api/v1/networks/<slug:slug>/radar-files/", radar_api.RadarFiles.as_view(), name="api_radar_files"),
+    path(
+        "api/v1/networks/<slug:slug>/radar-files/<int:pk>/",
+        radar_api.RadarFileDetail.as_view(),
+        name="api_radar_file",
+    ),
 ]

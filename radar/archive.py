@@ -80,7 +80,7 @@ class Archive:
 
     def _window(self, day: GridDay, rows: range, columns: range) -> NDArray[np.float32]:
         """Remembers its last answer, since callers often go through a day hour by hour."""
-        key, last = (day.file, rows, columns), self._last_read
+        key, last = (day.file.name, rows, columns), self._last_read
         if last is None or last[0] != key:
             with open_day(day) as file:
                 last = self._last_read = key, file.window(rows, columns)
@@ -99,7 +99,7 @@ class Archive:
 @contextmanager
 def open_day(day: GridDay) -> Iterator[TiledDay]:
     try:
-        with default_storage.open(day.file) as file:
+        with default_storage.open(str(day.file)) as file:
             yield TiledDay(file)
     except FAULTS as error:
         raise InputError(

@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from datetime import date
 
+from django.db.models import QuerySet
+
 from groundwork import jobs
+from groundwork.models import Job
 from radar.models import Radar
 
 WATCH_SECONDS = 15
@@ -19,6 +22,10 @@ def request_days(radar: Radar, days: Iterable[date]) -> None:
     """Have the hours of these UTC dates brought up to date."""
     for day in sorted(days):
         jobs.request("radar-day", f"{radar.pk}/{day}", scope=radar.slug)
+
+
+def days_waiting(radar: Radar) -> QuerySet[Job]:
+    return Job.objects.filter(kind="radar-day", scope=radar.slug)
 
 
 def look_at_watched_folders() -> None:

@@ -72,7 +72,7 @@ def _plan(radar: Radar, day: date, settings: RadarSettings) -> list[Hour]:
             inputs.append(Input(scan, time_s, 0))
         elif period_s := scan.period_s or depth_period_s(time_s, depth_times_s):
             inputs.append(Input(scan, time_s, period_s))
-    shared = settings, radar.grid, radar.clutter and radar.clutter["file"]
+    shared = settings, radar.grid, str(radar.clutter)
     hours = []
     for n in range(tiles.HOURS):
         end_s = int(start.timestamp()) + (n + 1) * HOUR_S
@@ -85,12 +85,17 @@ def _plan(radar: Radar, day: date, settings: RadarSettings) -> list[Hour]:
 def _build(radar: Radar, day: date) -> bool:
     """Whether anything was out of date."""
     hours = _plan(radar, day, radar.chain)
-    fingerprints = " ".join(hour.fingerprint for hour in hours)
+    fingerprints = _joined(hours)
     current = radar.grid_days.filter(date=day, current=True)
     old = current.first()
     if old and old.fingerprints == fingerprints:
         return False
-    new = _new_day(radar, day, hours, old) if any(hour.inputs for hour in hours) else None
+    try:
+        new = _new_day(radar, day, hours, old) if any(hour.inputs for hour in hours) else None
+    except InputError:
+        if _joined(_plan(radar, day, radar.chain)) == fingerprints:
+            raise
+        return True  # a scan was replaced while it was being read
     if not (old or new):
         return False
     with transaction.atomic():
@@ -103,6 +108,10 @@ def _build(radar: Radar, day: date) -> bool:
         if new is not old:
             hours_changed.send(Radar, radar=radar, date=day)
     return True
+
+
+def _joined(hours: list[Hour]) -> str:
+    return " ".join(hour.fingerprint for hour in hours)
 
 
 def _new_day(radar: Radar, day: date, hours: list[Hour], old: GridDay | None) -> GridDay | None:

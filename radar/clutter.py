@@ -33,15 +33,15 @@ def load_clutter(radar: Radar) -> NDArray[np.bool_] | None:
     """The map on the radar's grid, if it has one."""
     if not (radar.clutter and (window := radar.window)):
         return None
-    held = Window(*radar.clutter["window"])
-    with default_storage.open(radar.clutter["file"]) as file:
+    held = Window(*cast(list[int], radar.clutter_window))
+    with default_storage.open(str(radar.clutter)) as file:
         values = tiles.read(file, 0, file.size)
     return reframe(values.reshape(held.rows, held.columns), held, window) > 0
 
 
 def set_clutter(radar: Radar, mask: NDArray[np.bool_] | None) -> None:
     """Use a map on the radar's grid, or none, and rebuild the hours."""
-    clutter = None
+    name, window = "", radar.window
     if mask is not None and mask.any():
         if mask.mean() > 0.5:
             raise InputError(
@@ -49,11 +49,10 @@ def set_clutter(radar: Radar, mask: NDArray[np.bool_] | None) -> None:
             )
         content = ContentFile(tiles.compress(mask.astype(np.float32)))
         name = default_storage.save(f"radar/{radar.slug}/clutter/{uuid.uuid4().hex}", content)
-        clutter = {"file": name, "window": radar.window, "pixels": int(mask.sum())}
     with transaction.atomic():
         radar.lock()
-        radar.clutter = clutter
-        radar.save(update_fields=["clutter"])
+        radar.clutter, radar.clutter_window = name, window
+        radar.save(update_fields=["clutter", "clutter_window"])
         request_days(radar, scans.days_of(radar.scans.all()))
 
 
@@ -87,9 +86,7 @@ def from_file(radar: Radar, path: Path, *, variable: str | None = None) -> NDArr
         return _from_png(path, grid)
     # A map has neither a unit nor a time, so the reader is given some.
     scan = next(read_scans(path, ReadOptions(variable=variable, units="mm/h", time="2000-01-01T00:00Z")))
-    if (grid.locate(*scan.grid.place(scan.grid.rows // 2, scan.grid.columns // 2))[0] < 0) and (
-        scan.grid.locate(*grid.place(grid.rows // 2, grid.columns // 2))[0] < 0
-    ):
+    if np.isnan(resample(np.zeros_like(scan.values), scan.grid, grid)).all():
         raise InputError(f"{path.name} is a map of another place than the radar's grid.")
     return resample(scan.values, scan.grid, grid) > 0
 

@@ -14,11 +14,12 @@ from radar.formats import ReadOptions
 from radar.models import Radar, RadarFile
 from radar.packing import kept_window
 from radar.science.settings import RadarSettings
-from radar.science.windows import Area
+from radar.science.windows import Area, Window
 
 CHAIN = asdict(RadarSettings())
 # A time belongs to one file.
 READING = {name: value for name, value in asdict(ReadOptions()).items() if name != "time"}
+LACKS_PART_OF_AREA = "Earlier scans were cropped to less than this area. Import their files again to fill it."
 
 
 def current(radar: Radar) -> dict[str, Any]:
@@ -43,13 +44,22 @@ def configure(radar: Radar, changes: Mapping[str, Any]) -> bool:
             kept_window(source, radar.box)
         radar.save()
         hours_after, files_after = _deciding(radar)
-        if radar.area != area_before:  # the files may hold more than was kept of them
+        if radar.area != area_before and lacks_part_of_area(
+            radar
+        ):  # the files may hold more than was kept of them
             radar.files.filter(status=RadarFile.Status.IMPORTED).update(state="")
         if files_after != files_before:
             _retry_failed_files(radar)
         if hours_after != hours_before:
             request_days(radar, scans.days_of(radar.scans.all()))
     return hours_after != hours_before and radar.source_grid is not None
+
+
+def lacks_part_of_area(radar: Radar) -> bool:
+    """Whether some stored scans were cropped to less than the radar now keeps."""
+    wanted = radar.window
+    held = {Window(*window) for window in radar.packs.values_list("window", flat=True)}
+    return wanted is not None and not all(window.holds(wanted) for window in held)
 
 
 def parse_area(text: str) -> Area:

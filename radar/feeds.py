@@ -21,7 +21,7 @@ from radar.scans import Tally
 
 # What copying and downloading programs call a file until it is whole, and notes that lie among the data.
 IGNORED_SUFFIXES = (".part", ".partial", ".filepart", ".crdownload", ".tmp", "~", ".aux.xml", ".md5", ".md")
-IGNORED_NAMES = {"thumbs.db", "desktop.ini"}
+IGNORED_NAMES = {"thumbs.db", "desktop.ini", "lost+found"}
 SETTLE_SECONDS = 5
 FILES_PER_JOB = 500
 MAX_READERS = 16
@@ -63,39 +63,34 @@ def read_options(radar: Radar, given: Mapping[str, Any]) -> ReadOptions:
 
 def list_files(path: Path) -> list[Found]:
     """The file, or those in the folder and its subfolders, in order of name."""
-    root = path.resolve()
-    if not root.is_dir():
-        status = path.stat()
-        return [Found(root, _printable(path.name), status.st_size, status.st_mtime_ns)]
+    status, root = path.stat(), path.resolve()
+    if stat.S_ISDIR(status.st_mode):
+        return list(_walk(root, "", {root}))
+    return [Found(root, _printable(path.name), status.st_size, status.st_mtime_ns)]
 
-    def fail(error: OSError) -> None:
-        if error.filename == os.fspath(root):
-            raise error
 
-    found = []
-    for folder, subfolders, names in os.walk(root, onerror=fail):
-        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-        for name in sorted(names):
-            if (
-                name.startswith(".")
-                or name.lower().endswith(IGNORED_SUFFIXES)
-                or name.lower() in IGNORED_NAMES
-            ):
-                continue
-            file = Path(folder, name)
-            try:
-                status = file.stat()
-            except FileNotFoundError:  # the sender renamed it just now
-                continue
+def _walk(folder: Path, prefix: str, visited: set[Path]) -> Iterator[Found]:
+    for path in sorted(folder.iterdir()):
+        lower = path.name.lower()
+        if lower.startswith(".") or lower.endswith(IGNORED_SUFFIXES) or lower in IGNORED_NAMES:
+            continue
+        name = prefix + _printable(path.name)
+        try:
+            status = path.stat()
             if stat.S_ISREG(status.st_mode):
-                shown = _printable(file.relative_to(root).as_posix())
-                found.append(Found(file, shown, status.st_size, status.st_mtime_ns))
-    return found
+                yield Found(path, name, status.st_size, status.st_mtime_ns)
+            elif stat.S_ISDIR(status.st_mode) and (real := path.resolve()) not in visited:  # links may loop
+                visited.add(real)
+                yield from _walk(real, f"{name}/", visited)
+        except FileNotFoundError:  # the sender renamed it just now
+            continue
+        except OSError:  # reading it will name the fault
+            yield Found(path, name, 0, 0)
 
 
 def unread(radar: Radar, files: Iterable[Found], options: ReadOptions, *, retry: bool) -> list[Found]:
-    """The files that are new or have changed since they were read. With `retry`, those that failed too."""
-    done = radar.files.filter(status=RadarFile.Status.IMPORTED) if retry else radar.files.all()
+    """The files that are new, or changed since they were read. With `retry`, all that are not whole too."""
+    done = radar.files.filter(whole=True) if retry else radar.files.all()
     states = dict(done.values_list("key", "state"))
     return [file for file in files if states.get(file.key) != file.state(options)]
 
@@ -176,6 +171,7 @@ def _store(
             status=RadarFile.Status.FAILED if contents.error else RadarFile.Status.IMPORTED,
             error=contents.error,
             scans=contents.count,
+            whole=not contents.error,
         )
         for file, contents in group
     ]
@@ -183,7 +179,7 @@ def _store(
         records,
         update_conflicts=True,
         unique_fields=["radar", "key"],
-        update_fields=["state", "name", "status", "error", "scans", "received_at"],
+        update_fields=["state", "name", "status", "error", "scans", "whole", "received_at"],
     )
     return records, tally
 

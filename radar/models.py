@@ -27,8 +27,9 @@ class Radar(models.Model):
     read_options = models.JSONField(default=dict, blank=True)
     # A folder on the server. Only a command sets it, so that no page can be used to read the server's files.
     watched_folder = models.TextField(blank=True)
-    # The stored mask's file, its window on the source grid, and how many pixels it marks.
-    clutter = models.JSONField(null=True, blank=True)
+    # The clutter map, and the window of the source grid that it covers.
+    clutter = models.FileField(max_length=200, blank=True)
+    clutter_window = models.JSONField(null=True, blank=True)
 
     def __str__(self) -> str:
         return self.slug
@@ -96,9 +97,11 @@ class RadarFile(models.Model):
     status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
     error = models.TextField(blank=True)
     scans = models.PositiveIntegerField(default=0)
+    # Whether its scans are sure to be stored: it was imported, and none have been removed since.
+    whole = models.BooleanField(default=False)
     received_at = models.DateTimeField(default=timezone.now)
     # An upload's stored copy, until it has been imported, and the ReadOptions that came with it.
-    upload = models.CharField(max_length=200, blank=True)
+    upload = models.FileField(max_length=200, blank=True)
     read_options = models.JSONField(default=dict)
 
     class Meta:
@@ -110,7 +113,7 @@ class ScanPack(models.Model):
     """A stored file of compressed scans of one UTC date, one after another."""
 
     radar = models.ForeignKey(Radar, models.CASCADE, related_name="packs")
-    file = models.CharField(max_length=200)
+    file = models.FileField(max_length=200)
     # Top, left, rows and columns of the part of the source grid that they hold.
     window = models.JSONField()
 
@@ -141,7 +144,7 @@ class GridDay(models.Model):
     date = models.DateField()
     current = models.BooleanField(default=True)
     retired_at = models.DateTimeField(null=True)
-    file = models.CharField(max_length=200)
+    file = models.FileField(max_length=200)
     # The fields of its Grid, and of the RadarSettings that made it.
     grid = models.JSONField()
     settings = models.JSONField()

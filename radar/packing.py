@@ -14,6 +14,7 @@ from radar.science.scan import Quantity, Scan
 from radar.science.windows import Area, Window, crop, resample, same_pixels, window_over
 
 MAX_PIXELS = 2000 * 2000
+MAX_SIDE = 10_000
 EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
 MAX_AHEAD = timedelta(days=1)
 
@@ -71,13 +72,12 @@ def _pack(scan: Scan, target: Target) -> PackedScan:
 def kept_window(source: Grid, area: Area | None) -> Window:
     window = window_over(source, area)
     if window is None:
+        raise InputError(f"The network's area is outside the radar's grid of {describe(source)}.")
+    if window.rows * window.columns > MAX_PIXELS or max(window.rows, window.columns) > MAX_SIDE:
         raise InputError(
-            f"The area {area} (west, south, east, north) is outside the radar's grid of {describe(source)}."
-        )
-    if window.rows * window.columns > MAX_PIXELS:
-        raise InputError(
-            f"A grid of {window.rows} × {window.columns} pixels is more than the {MAX_PIXELS:,} that are "
-            "kept. Crop it to the network's area in the radar's settings (set_radar --area)."
+            f"A grid of {window.rows} × {window.columns} pixels is too large: the limit is {MAX_PIXELS:,} "
+            f"pixels, and {MAX_SIDE:,} a side. "
+            "Crop it to the network's area in the radar's settings (set_radar --area)."
         )
     return window
 
@@ -87,7 +87,7 @@ def require_same_grid(found: Grid, expected: Grid) -> None:
         raise InputError(
             f"The grid has changed. This scan has {describe(found)}, but the earlier ones have "
             f"{describe(expected)}. If it does belong here, turn on regridding in the radar's settings "
-            "(set_radar --regrid)."
+            "(set_radar --regrid). If the earlier ones do not, remove them (remove_scans --all)."
         )
 
 

@@ -9,7 +9,7 @@ from django.db.models import Max, Min, Sum
 from tqdm import tqdm
 
 from groundwork import jobs
-from groundwork.models import Job
+from radar.background import days_waiting
 from radar.models import Radar
 from radar.signals import hours_changed
 
@@ -23,7 +23,6 @@ def bar(label: str, total: int, unit: str) -> "tqdm[Any]":
 @contextmanager
 def building(radar: Radar) -> Iterator[None]:
     """On leaving the block, build the days that are out of date, even those of a command that was stopped."""
-    waiting = Job.objects.filter(kind="radar-day", scope=radar.slug)
 
     def advance(**details: Any) -> None:
         days.update()
@@ -31,7 +30,7 @@ def building(radar: Radar) -> Iterator[None]:
     try:
         with jobs.inline():
             yield
-            keys = sorted(waiting.values_list("key", flat=True))
+            keys = sorted(days_waiting(radar).values_list("key", flat=True))
             for key in keys:
                 jobs.request("radar-day", key, scope=radar.slug)
             days = bar("Building hours", len(keys), "day")

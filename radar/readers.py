@@ -24,6 +24,7 @@ from radar.packing import PackedScan, Target, pack_all
 
 SECONDS_PER_SCAN = 300
 IDLE_SECONDS = 60
+MAX_MESSAGE = 2000
 SPOOL_IN_MEMORY_BYTES = 2**21
 
 _idle: "queue.LifoQueue[subprocess.Popen[bytes]]" = queue.LifoQueue()
@@ -102,7 +103,9 @@ def _ask(reader: "subprocess.Popen[bytes]", request: object) -> Contents | None:
             return None
         raise
     _idle.put(reader)
-    return Contents(answer) if answer else contents
+    # A message may quote the file, and PostgreSQL stores no NUL.
+    fault = "".join(c if c.isprintable() else " " for c in answer[:MAX_MESSAGE])
+    return Contents(fault) if fault else contents
 
 
 def serve() -> None:

@@ -63,7 +63,7 @@ def load(stored: Iterable[StoredScan], window: Window) -> Iterator[NDArray[np.fl
     for pack_row, run in groupby(stored, key=lambda scan: scan.pack):
         held = Window(*pack_row.window)
         try:
-            with default_storage.open(pack_row.file) as file:
+            with default_storage.open(str(pack_row.file)) as file:
                 for scan in run:
                     values = tiles.read(file, scan.offset, scan.length)
                     yield reframe(values.reshape(held.rows, held.columns), held, window)
@@ -74,18 +74,18 @@ def load(stored: Iterable[StoredScan], window: Window) -> Iterator[NDArray[np.fl
             ) from error
 
 
-def remove(radar: Radar, start: datetime | None = None, end: datetime | None = None) -> int:
-    """Delete the scans from `start` to `end`, both included, and rebuild their hours. Gives their number."""
+def remove(radar: Radar, between: tuple[datetime, datetime] | None) -> int:
+    """Delete the scans between two times, or all, and rebuild their hours. Gives their number."""
     with transaction.atomic():
         radar.lock()
-        doomed = radar.scans.filter(time__gte=start) if start else radar.scans.all()
-        doomed = doomed.filter(time__lte=end) if end else doomed
+        doomed = radar.scans.filter(time__range=between) if between else radar.scans.all()
         request_days(radar, days_of(doomed))
         count, _ = doomed.delete()
         _drop_empty_packs(radar.packs.all())
-        radar.files.filter(status=RadarFile.Status.IMPORTED).update(state="")  # so that they can come again
+        # Their files may be brought again on purpose, but a watched folder must not bring them back.
+        radar.files.filter(status=RadarFile.Status.IMPORTED).update(whole=False)
         if not radar.scans.exists():  # the next file may be on any grid
-            radar.source_grid = radar.clutter = None
+            radar.source_grid, radar.clutter = None, ""
             radar.save(update_fields=["source_grid", "clutter"])
     return count
 
@@ -164,4 +164,4 @@ def _compare(radar: Radar, batch: list[PackedScan]) -> tuple[list[PackedScan], l
 def _drop_empty_packs(packs: QuerySet[ScanPack]) -> None:
     for empty in packs.filter(scans=None):
         empty.delete()
-        transaction.on_commit(partial(default_storage.delete, empty.file), robust=True)
+        transaction.on_commit(partial(default_storage.delete, str(empty.file)), robust=True)

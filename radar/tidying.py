@@ -39,7 +39,7 @@ def delete_retired_days(radar: Radar) -> None:
         with suppress(IntegrityError):  # something took hold of it just now
             with transaction.atomic():
                 day.delete()
-            default_storage.delete(day.file)
+            default_storage.delete(str(day.file))
 
 
 def _delete_orphans(radar: Radar) -> None:
@@ -48,7 +48,7 @@ def _delete_orphans(radar: Radar) -> None:
         *radar.packs.values_list("file", flat=True),
         *radar.grid_days.values_list("file", flat=True),
         *radar.files.exclude(upload="").values_list("upload", flat=True),
-        radar.clutter and radar.clutter["file"],
+        str(radar.clutter),
     }
     for name in _stored_files(f"radar/{radar.slug}"):
         with suppress(FileNotFoundError):

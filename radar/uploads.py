@@ -12,6 +12,7 @@ from typing import Any
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from groundwork import jobs
@@ -32,13 +33,15 @@ def receive(radar: Radar, file: "File[bytes]", name: str, given: Mapping[str, An
     for chunk in file.chunks():
         content.update(chunk)
     key, state = digest(name, content.hexdigest()), digest(options)
-    if known := radar.files.filter(key=key, state=state).exclude(status=RadarFile.Status.FAILED).first():
+    in_hand = Q(whole=True) | Q(status=RadarFile.Status.WAITING)
+    if known := radar.files.filter(in_hand, key=key, state=state).first():
         return known, False
     fields = {
         "name": name[-255:],
         "state": state,
         "status": RadarFile.Status.WAITING,
         "error": "",
+        "whole": False,
         "received_at": timezone.now(),
         "upload": default_storage.save(f"radar/{radar.slug}/uploads/{uuid.uuid4().hex}", file),
         "read_options": {key: given[key] for key in vars(options) if given.get(key) not in (None, "")},
@@ -60,7 +63,7 @@ def import_upload(key: str) -> None:
     radar = record.radar
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "upload")
-        with default_storage.open(record.upload) as stored, path.open("wb") as copy:
+        with default_storage.open(str(record.upload)) as stored, path.open("wb") as copy:
             shutil.copyfileobj(stored, copy)
         contents = readers.read(
             path, record.name, read_options(radar, record.read_options), scans.target(radar)
@@ -74,5 +77,5 @@ def import_upload(key: str) -> None:
     with transaction.atomic():
         if error:  # its copy stays, to be tried again when the settings change
             unchanged.update(status=RadarFile.Status.FAILED, error=error)
-        elif unchanged.update(status=RadarFile.Status.IMPORTED, error="", scans=contents.count, upload=""):
-            transaction.on_commit(partial(default_storage.delete, record.upload), robust=True)
+        elif unchanged.update(status=RadarFile.Status.IMPORTED, whole=True, scans=contents.count, upload=""):
+            transaction.on_commit(partial(default_storage.delete, str(record.upload)), robust=True)

@@ -41,7 +41,9 @@ def depth_period_s(time_s: int, depth_times_s: Sequence[int]) -> int:
     return int(max(minutes.min(), 1)) * 60 if minutes.size else 0
 
 
-def accumulate(frames: Sequence[Frame], hour_end_s: int, settings: RadarSettings, *, pixel_km: float) -> Field | None:
+def accumulate(
+    frames: Sequence[Frame], hour_end_s: int, settings: RadarSettings, *, pixel_km: float
+) -> Field | None:
     """The hour's rain in mm, from frames in order of time; None if they cover no part of it.
 
     A pixel is scaled up to the full hour if it has `min_cover` of it, and is otherwise missing.

@@ -61,7 +61,9 @@ def _shift(first: Picture, second: Picture, reach_pixels: float) -> tuple[int, i
     """The whole pixels east and south at which the pictures are most alike."""
     scale = max(min(first.shape) // SHIFT_PICTURE, 1)
     size = first.shape[1] // scale, first.shape[0] // scale
-    early, late = (cv2.resize(each, size, interpolation=cv2.INTER_AREA).astype("f4") for each in (first, second))
+    early, late = (
+        cv2.resize(each, size, interpolation=cv2.INTER_AREA).astype("f4") for each in (first, second)
+    )
     reach = min(int(reach_pixels / scale), min(size) // 2)
     padded = cv2.copyMakeBorder(late - late.mean(), reach, reach, reach, reach, cv2.BORDER_CONSTANT)
     likeness = cv2.matchTemplate(padded, early - early.mean(), cv2.TM_CCORR)

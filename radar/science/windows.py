@@ -34,6 +34,11 @@ class Window(NamedTuple):
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.top + self.rows), slice(self.left, self.left + self.columns)
 
+    def holds(self, other: "Window") -> bool:
+        return all(
+            a.start <= b.start and b.stop <= a.stop for a, b in zip(self.slices, other.slices, strict=True)
+        )
+
 
 @lru_cache(maxsize=16)
 def window_over(grid: Grid, area: Area | None) -> Window | None:
@@ -62,8 +67,12 @@ def crop(grid: Grid, window: Window) -> Grid:
 
 def pixel_km(grid: Grid) -> float:
     """The shorter side of the middle pixel, on the ground."""
-    latitude, longitude = grid.place(grid.rows // 2 + np.array([0, 1, 0]), grid.columns // 2 + np.array([0, 0, 1]))
-    *_, metres = pyproj.Geod(ellps="WGS84").inv(longitude[[0, 0]], latitude[[0, 0]], longitude[1:], latitude[1:])
+    latitude, longitude = grid.place(
+        grid.rows // 2 + np.array([0, 1, 0]), grid.columns // 2 + np.array([0, 0, 1])
+    )
+    *_, metres = pyproj.Geod(ellps="WGS84").inv(
+        longitude[[0, 0]], latitude[[0, 0]], longitude[1:], latitude[1:]
+    )
     return float(metres.min()) / 1000
 
 

@@ -1,8 +1,11 @@
 """Small simulated scans."""
 
+import io
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+import xarray as xr
+from django.core.management import call_command
 
 from groundwork import jobs
 from radar.archive import Archive
@@ -26,3 +29,36 @@ def load(radar, scans):
     with jobs.inline():
         import_scans(radar, scans)
     return Archive.current(radar)
+
+
+def storm(row, column, shape=GRID.shape, peak_mm_h=30, radius=3):
+    rows, columns = np.indices(shape)
+    rate = peak_mm_h * np.exp(-((rows - row) ** 2 + (columns - column) ** 2) / (2 * radius**2))
+    return np.where(rate < 0.01, 0, rate).astype(np.float32)
+
+
+def write_scans(path, minutes, values=6.0, units="mm/h", grid=GRID):
+    """A CF NetCDF file with the same values at each of these minutes."""
+    times = np.datetime64(MIDNIGHT.replace(tzinfo=None)) + np.array(minutes, "timedelta64[m]")
+    values = np.broadcast_to(np.asarray(values, np.float32), (len(times), *grid.shape))
+    places = {
+        "lat": ("lat", grid.y, {"units": "degrees_north"}),
+        "lon": ("lon", grid.x, {"units": "degrees_east"}),
+    }
+    rain = xr.DataArray(
+        values, {"time": times, **places}, ("time", "lat", "lon"), "rain", {"units": units} if units else {}
+    )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    rain.to_netcdf(path)
+    return path
+
+
+def run(*words):
+    """What a command prints."""
+    out = io.StringIO()
+    call_command(*map(str, words), stdout=out)
+    return out.getvalue()
+
+
+def hours_of(radar):
+    return Archive.current(radar).maps(slice(None))

@@ -44,7 +44,7 @@ def test_a_set_of_days_keeps_its_numbers_after_a_rebuild(radar):
 
 def test_a_lost_file_is_named_and_never_read_as_dry(both):
     archive, _ = both
-    default_storage.delete(archive.days[0].file)
+    default_storage.delete(archive.days[0].file.name)
     with pytest.raises(InputError, match="2024-07-01 cannot be read"):
         archive.maps(slice(0, 1))
 

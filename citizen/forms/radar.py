@@ -1,0 +1,84 @@
+"""The coordinator's forms for the radar."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
+from groundwork.errors import InputError
+from radar.science.settings import NUMBERS
+
+READING = (
+    *("variable", "units", "time_pattern", "name_timezone", "period_minutes", "crs", "missing_is_dry"),
+    *("cappi_height_km", "cappi_spacing_km"),
+)
+
+
+def _text(label: str, help_text: str, max_length: int = 100) -> forms.CharField:
+    return forms.CharField(label=label, help_text=help_text, required=False, max_length=max_length)
+
+
+class RadarSettingsForm(forms.Form):
+    """An empty field means its default."""
+
+    accumulation = forms.ChoiceField(
+        label="Rain between scans",
+        choices=[("advection", "Along its motion (advection)"), ("linear", "At each pixel (linear)")],
+    )
+    area = _text("Area", "West, south, east and north in degrees. Only this part of each scan is kept.")
+    regrid = forms.BooleanField(label="Move scans on another grid onto the first one", required=False)
+    variable = _text("Variable", "The variable, field, quantity or band to read.")
+    units = _text("Unit", "Such as dBZ, mm/h or mm.")
+    time_pattern = _text("Time in file names", "Such as %Y%m%d_%H%M.")
+    name_timezone = _text("Zone of those times", "Such as UTC or Asia/Bangkok.")
+    period_minutes = forms.FloatField(label="Period of a depth, minutes", required=False)
+    crs = _text("Projection", "Such as EPSG:32647.", 4000)
+    missing_is_dry = forms.BooleanField(label="Empty pixels are dry", required=False)
+    cappi_height_km = forms.FloatField(label="Height at which a volume is cut, km", required=False)
+    cappi_spacing_km = forms.FloatField(label="Pixel size for a polar volume, km", required=False)
+
+    def __init__(self, data: Mapping[str, Any] | None, initial: dict[str, Any]) -> None:
+        area = ", ".join(str(edge) for edge in initial["area"] or [])
+        super().__init__(data, initial=initial | {"area": area})
+        for number in NUMBERS:
+            least, most = number.metadata["range"]
+            self.fields[number.name] = forms.FloatField(
+                label=number.metadata["label"],
+                help_text=f"{number.metadata['help']} The default is {number.default}.",
+                min_value=least,
+                max_value=most,
+                required=False,
+            )
+
+    def clean_area(self) -> object:
+        from radar.configuration import parse_area
+
+        try:
+            return parse_area(self.cleaned_data["area"]) if self.cleaned_data["area"] else None
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from error
+
+    def groups(self) -> list[tuple[str, str, list[forms.BoundField]]]:
+        hours = ["accumulation", *(number.name for number in NUMBERS), "area"]
+        return [
+            ("From scans to hours", "A change rebuilds every hour.", [self[name] for name in hours]),
+            (
+                "Reading files",
+                "Needed only where the files do not say. A change holds for files read from now on.",
+                [self[name] for name in (*READING, "regrid")],
+            ),
+        ]
+
+
+class ManyFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class RadarUploadForm(forms.Form):
+    file = forms.Field(label="Radar files", widget=ManyFilesInput, help_text="Up to 100 at a time.")
+    time = _text("Time", "Only for one file that holds no time, such as 2024-07-01T10:00+07:00.")
+
+    def clean_time(self) -> str:
+        if self.cleaned_data["time"] and len(self.cleaned_data.get("file", [])) > 1:
+            raise forms.ValidationError("One time cannot be right for several files. Send them one by one.")
+        return self.cleaned_data["time"]
