@@ -23,7 +23,7 @@ class NetworkForm(NewNetworkForm):
     class Meta(NewNetworkForm.Meta):
         fields = [
             *("name", "timezone", "observation_time", "unit", "default_method", "public"),
-            *("review", "sample_percent", "approve_days_after_hours", "self_approval"),
+            *("review", "sample_percent", "approve_days_after_hours", "self_approval", "photo_required"),
         ]
         help_texts = {
             "public": "Anyone may then see its maps and download its rain. Volunteers' positions are "
