@@ -147,8 +147,6 @@ def _record(
 ) -> None:
     """Add to the history, and have the ruling's days screened again."""
     station, network = ruling.station, ruling.station.network
-    first, last = ruling.first, ruling.last or date.max
-    period = {"first": first > date.min and first.isoformat(), "last": last < date.max and last.isoformat()}
     Decision.objects.create(
         network=network,
         station=station,
@@ -156,7 +154,9 @@ def _record(
         action=action,
         actor=actor,
         reason=reason,
-        after={name: day or None for name, day in period.items()} | details,
+        after={"period": [day and day.isoformat() for day in ruling.period], **details},
     )
-    Unscreened.objects.create(network=network, station=station, first=first, last=last)
+    Unscreened.objects.create(
+        network=network, station=station, first=ruling.first, last=ruling.last or date.max
+    )
     jobs.request("screen", network.pk, scope=network.slug)

@@ -2,7 +2,19 @@ from django.urls import include, path
 
 from citizen.api import radar as radar_api
 from citizen.api import readings as readings_api
-from citizen.views import days, home, joining, members, networks, photos, queue, radar, report, stations
+from citizen.views import (
+    days,
+    home,
+    joining,
+    members,
+    networks,
+    photos,
+    queue,
+    radar,
+    report,
+    station,
+    stations,
+)
 
 network_pages = [
     path("", home.network_home, name="network"),
@@ -12,6 +24,7 @@ network_pages = [
     path("queue/<uuid:pk>/", queue.decide, name="decide"),
     path("days/", days.days, name="days"),
     path("stations/", stations.stations, name="stations"),
+    path("stations/<int:pk>/", station.station, name="station"),
     path("stations/<int:pk>/invite/", stations.invite_volunteer, name="invite_volunteer"),
     path("members/", members.members, name="members"),
     path("radar/", radar.radar_files, name="radar"),

@@ -1,10 +1,11 @@
 import re
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from citizen.intake import YEARS
 from citizen.science.amounts import BadAmount, parse_amount
 from citizen.templatetags.dates import BUDDHIST_ERA
 
@@ -35,6 +36,22 @@ class LocalTimeField(forms.DateTimeField):
     widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
 
     def to_python(self, value: Any) -> datetime | None:
-        if isinstance(value, str) and re.match("2[5-6][0-9][0-9]-", value):
-            value = f"{int(value[:4]) - BUDDHIST_ERA}{value[4:]}"
-        return super().to_python(value)
+        return super().to_python(_in_common_era(value))
+
+
+class LocalDateField(forms.DateField):
+    """Its year may be a Buddhist one."""
+
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+    def to_python(self, value: Any) -> date | None:
+        day = super().to_python(_in_common_era(value))
+        if day and day.year not in YEARS:
+            raise forms.ValidationError(_("The year %d cannot be right.") % day.year)
+        return day
+
+
+def _in_common_era(value: Any) -> Any:
+    if isinstance(value, str) and re.match("2[5-6][0-9][0-9]-", value):
+        return f"{int(value[:4]) - BUDDHIST_ERA}{value[4:]}"
+    return value

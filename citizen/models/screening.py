@@ -45,6 +45,11 @@ class AcceptedSlope(models.Model):
     last = models.DateField()
     slope = models.FloatField()
 
+    @property
+    def period(self) -> tuple[date | None, date | None]:
+        """None for an open end."""
+        return self.first if self.first > date.min else None, self.last if self.last < date.max else None
+
 
 class Suspension(models.Model):
     """Rain days on which a station stays out of corrections. With no `last`, until further notice."""
@@ -55,6 +60,10 @@ class Suspension(models.Model):
 
     class Meta:
         ordering = ["first"]
+
+    @property
+    def period(self) -> tuple[date, date | None]:
+        return self.first, self.last
 
     def covers(self, day: date) -> bool:
         return self.first <= day <= (self.last or date.max)

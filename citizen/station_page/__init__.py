@@ -1,0 +1,1 @@
+"""What the moderators' page of one station shows."""
