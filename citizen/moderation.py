@@ -7,7 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -20,6 +20,7 @@ from groundwork import jobs
 from groundwork.errors import InputError
 
 Status, Action = Reading.Status, Decision.Action
+CHOICES = (Action.APPROVE.value, Action.CORRECT.value, Action.REJECT.value)
 MAX_REASON_LENGTH = 2000
 
 
@@ -28,11 +29,11 @@ class AlreadyDecided(InputError):
 
 
 class DayTaken(AlreadyDecided):
-    """Another reading counts for that station and day, and the moderator has not agreed to replace it."""
+    """Other readings count in this one's place, and the moderator has not agreed to replace them."""
 
-    def __init__(self, rival: Reading) -> None:
+    def __init__(self, rivals: Iterable[Reading]) -> None:
         super().__init__(_("Another reading of this station is already approved for that day."))
-        self.rival = rival
+        self.rivals = [str(rival.pk) for rival in rivals]
 
 
 class NotAllowed(InputError):
@@ -44,8 +45,8 @@ class Seen:
     """What the moderator was shown beside the reading. An approval is refused if there is more by now."""
 
     flags: Collection[str] = ()
-    # The station's approved reading of that day, which this one will replace.
-    replaces: UUID | None = None
+    # The approved readings that this one will replace: the station's of that day, and any that it mends.
+    replaces: Collection[UUID] = ()
 
 
 def off_limits(network: Network, person: Person | None) -> Q:
@@ -53,6 +54,25 @@ def off_limits(network: Network, person: Person | None) -> Q:
     if person is None or network.self_approval:
         return Q(pk__in=[])
     return Q(author=person) & ~Q(source=Reading.Source.FILE)
+
+
+def decide(
+    reading: Reading, actor: Person, action: str, *, version: int, seen: Seen, reason: str, **values: Any
+) -> Reading:
+    """One of CHOICES, made on a page or by a program that had loaded that `version`."""
+    if reading.version != version:
+        raise _overtaken()
+    if action == Action.CORRECT:
+        return correct(reading, actor, reason=reason, seen=seen, **values)
+    if any(value is not None for value in values.values()):
+        raise InputError(_("Only a correction can change the amount or a time."))
+    if action == Action.REJECT:
+        return reject(reading, actor, reason=reason)
+    return approve(reading, actor, reason=reason, seen=seen)
+
+
+def _overtaken() -> AlreadyDecided:
+    return AlreadyDecided(_("Someone else has just decided or replaced this reading."))
 
 
 def approve(reading: Reading, actor: Person | None, *, reason: str = "", seen: Seen | None = None) -> Reading:
@@ -103,25 +123,30 @@ def _decide(
 ) -> Reading:
     reading = _locked(loaded)
     if reading.version != loaded.version:
-        raise AlreadyDecided(_("Someone else has just decided or replaced this reading."))
+        raise _overtaken()
+    # The checks read pending and approved readings alike, so a plain approval gives them nothing new.
+    plain = action == Action.APPROVE and Reading.objects.filter(pk=reading.pk).live().alone_in_day().exists()
     if changes["status"] == Status.APPROVED:
         if Reading.objects.filter(off_limits(reading.network, actor), pk=reading.pk).exists():
             raise NotAllowed(_("You sent this reading, so another moderator must approve it."))
         changes["seen_flags"] = _flag_names(reading)
         if seen and not set(changes["seen_flags"]) <= set(seen.flags):
             raise AlreadyDecided(_("This reading has a new flag since you opened it. Look at it again."))
-        if rival := _approved_rival(reading, changes.get("day", reading.day)):
-            if seen and seen.replaces != rival.pk:
-                raise DayTaken(rival)
+        replaced = _approved_rivals(reading, changes.get("day", reading.day))
+        if seen and not {rival.pk for rival in replaced} <= set(seen.replaces):
+            raise DayTaken(replaced)
+        for rival in replaced:
             intake.supersede(rival, reading, actor)
-    _apply(reading, changes, action=action, actor=actor, reason=reason)
+            flagging.check_station(reading.station, rival.day, rival.day)
+            _outdate_corrections(reading.network, [rival.day])
+    _apply(reading, changes, recheck=not plain, action=action, actor=actor, reason=reason)
     return reading
 
 
 @transaction.atomic
 def undo(decision: Decision, actor: Person | None, *, reason: str = "") -> Reading:
     """Take back one's own last decision on a reading, and restore the reading that it replaced."""
-    if decision.reading is None or decision.action not in (Action.APPROVE, Action.CORRECT, Action.REJECT):
+    if decision.reading is None or decision.action not in CHOICES:
         raise InputError(_("Only approving, correcting or rejecting a reading can be undone."))
     if decision.actor != actor:
         raise NotAllowed(_("That was someone else's decision. Decide the reading again instead."))
@@ -131,7 +156,6 @@ def undo(decision: Decision, actor: Person | None, *, reason: str = "") -> Readi
     _revert(reading, decision, actor, reason)
     replacements = Decision.objects.standing().filter(
         reading__station=reading.station_id,
-        reading__day=decision.day,
         action=Action.SUPERSEDE,
         before__status=Status.APPROVED,
         after__by=str(reading.pk),
@@ -151,9 +175,9 @@ def last_decision(reading: Reading) -> Decision | None:
 def _revert(reading: Reading, decision: Decision, actor: Person | None, reason: str) -> None:
     fields = {field.name: field for field in Reading._meta.fields}
     values = {name: fields[name].to_python(value) for name, value in decision.before.items()}
-    rival = _approved_rival(reading, values.get("day", reading.day))
-    if rival and values["status"] == Status.APPROVED:
-        raise DayTaken(rival)
+    counting = _approved_rivals(reading, values.get("day", reading.day))
+    if counting and values["status"] == Status.APPROVED:
+        raise DayTaken(counting)
     _apply(reading, values, action=Action.UNDO, actor=actor, reason=reason, undoes=decision)
 
 
@@ -166,19 +190,25 @@ def _flag_names(reading: Reading) -> list[str]:
     return list(reading.flags.values_list("name", flat=True))
 
 
-def _approved_rival(reading: Reading, day: date) -> Reading | None:
-    rivals = Reading.objects.filter(station=reading.station_id, day=day, status=Status.APPROVED)
-    return rivals.exclude(pk=reading.pk).first()
+def rivals(reading: Reading, day: date) -> QuerySet[Reading]:
+    """The readings that cannot count while this one counts on that day."""
+    others = Reading.objects.filter(station=reading.station_id).exclude(pk=reading.pk)
+    return others.filter(Q(day=day) | reading.versions())
 
 
-def _apply(reading: Reading, changes: dict[str, Any], **entry: Any) -> None:
+def _approved_rivals(reading: Reading, day: date) -> list[Reading]:
+    return list(rivals(reading, day).filter(status=Status.APPROVED))
+
+
+def _apply(reading: Reading, changes: dict[str, Any], *, recheck: bool = True, **entry: Any) -> None:
     """Change a locked reading, record that, and ask for the work which follows from it."""
     network, row = reading.network, Reading.objects.filter(pk=reading.pk)
     before = {name: getattr(reading, name) for name in changes}
     days = sorted({reading.day, changes.get("day", reading.day)})
     row.update(**changes, version=reading.version + 1)
-    for day in days:
-        flagging.check_station(reading.station, day, day)
+    if recheck:
+        for day in days:
+            flagging.check_station(reading.station, day, day)
     reading.refresh_from_db(fields=[field.name for field in Reading._meta.fields if not field.is_relation])
     # A correction can itself raise a flag, as when it has a slip of its own.
     unseen = reading.status == Status.APPROVED and not set(_flag_names(reading)) <= set(reading.seen_flags)
@@ -193,7 +223,8 @@ def _apply(reading: Reading, changes: dict[str, Any], **entry: Any) -> None:
         **entry,
     )
     _outdate_corrections(network, days)
-    jobs.request("screen", network.pk, scope=network.slug)
+    if recheck:
+        jobs.request("screen", network.pk, scope=network.slug)
 
 
 def _outdate_corrections(network: Network, days: Collection[date]) -> None:
@@ -243,9 +274,12 @@ def reopen_day(network: Network, day: date, actor: Person | None, *, reason: str
     _set_days(network, [day], actor, reason, approved=False)
 
 
-def require_ended(network: Network, day: date) -> None:
-    if network.calendar.due(day) > timezone.now():
-        raise InputError(_("That day has not ended yet, so it cannot be approved."))
+def require_ended(network: Network, dates: Iterable[date]) -> None:
+    for day in dates:
+        if day.year not in intake.YEARS:
+            raise InputError(_("The date %s cannot be right.") % day.isoformat())
+        if network.calendar.due(day) > timezone.now():
+            raise InputError(_("That day has not ended yet, so it cannot be approved."))
 
 
 @transaction.atomic

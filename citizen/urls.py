@@ -1,15 +1,14 @@
 from django.urls import include, path
 
+from citizen import moderation_urls
 from citizen.api import radar as radar_api
 from citizen.api import readings as readings_api
 from citizen.views import (
-    days,
     home,
     joining,
     members,
     networks,
     photos,
-    queue,
     radar,
     report,
     station,
@@ -20,9 +19,7 @@ network_pages = [
     path("", home.network_home, name="network"),
     path("report/", report.report, name="report"),
     path("photos/<uuid:pk>.jpg", photos.photo, name="photo"),
-    path("queue/", queue.queue, name="queue"),
-    path("queue/<uuid:pk>/", queue.decide, name="decide"),
-    path("days/", days.days, name="days"),
+    *moderation_urls.pages,
     path("stations/", stations.stations, name="stations"),
     path("stations/<int:pk>/", station.station, name="station"),
     path("stations/<int:pk>/invite/", stations.invite_volunteer, name="invite_volunteer"),
@@ -38,6 +35,7 @@ urlpatterns = [
     path("join/<slug:secret>/", joining.join, name="join"),
     path("networks/new/", networks.new_network, name="new_network"),
     path("n/<slug:slug>/", include(network_pages)),
+    path("api/v1/networks/<slug:slug>/", include(moderation_urls.api)),
     path("api/v1/readings/", readings_api.Readings.as_view(), name="api_readings"),
     path("api/v1/networks/<slug:slug>/radar-files/", radar_api.RadarFiles.as_view(), name="api_radar_files"),
     path(

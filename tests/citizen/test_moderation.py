@@ -2,8 +2,9 @@ from datetime import timedelta
 
 import pytest
 
-from citizen import moderation
+from citizen import flagging, moderation
 from citizen.models import Reading
+from citizen.science.checks import Finding
 from groundwork.errors import InputError
 from tests.factories import DAY, flag_names, make_member, make_network, make_reading, make_station
 
@@ -93,3 +94,52 @@ def test_bulk_approval_leaves_flagged_readings_and_rivals_for_a_person(station):
     rival = make_reading(station, 8, DAY + timedelta(days=4))
     assert moderation.approve_unflagged(station.network, [clean, flagged, rival], None, "Imported") == 1
     assert set(Reading.objects.waiting()) == {flagged, rival}
+
+
+def test_nobody_approves_or_corrects_their_own_reading_unless_the_network_allows_it(station, moderator):
+    own = make_reading(
+        station, day=station.network.today() - timedelta(days=1), author=moderator, source="form"
+    )
+    with pytest.raises(moderation.NotAllowed):
+        moderation.approve(own, moderator)
+    with pytest.raises(moderation.NotAllowed):
+        moderation.correct(own, moderator, rain_mm=1)
+    assert moderation.approve_unflagged(station.network, [own], moderator, "") == 0
+    station.network.self_approval = True
+    station.network.save()
+    assert moderation.approve(own, moderator).status == "approved"
+
+
+def test_whoever_imports_a_file_may_approve_its_readings(station, moderator):
+    assert moderation.approve(make_reading(station, author=moderator), moderator).status == "approved"
+
+
+def test_a_flag_that_the_moderator_has_not_seen_stops_an_approval(station, moderator):
+    reading = make_reading(station)
+    flagging.store(station.network, ["photo"], {reading.pk: [Finding("photo", {"case": "unreadable"})]})
+    reading.refresh_from_db()
+    with pytest.raises(moderation.AlreadyDecided, match="new flag"):
+        moderation.approve(reading, moderator, seen=moderation.Seen(["timing"]))
+    with pytest.raises(moderation.AlreadyDecided, match="new flag"):
+        moderation.correct(reading, moderator, rain_mm=1, seen=moderation.Seen())
+    assert not moderation.approve(reading, moderator, seen=moderation.Seen(["photo"])).needs_review
+
+
+def test_a_correction_with_a_slip_of_its_own_stays_in_the_queue(station, moderator):
+    reading = moderation.correct(make_reading(station), moderator, rain_mm=135)
+    assert (reading.needs_review, reading.excluded) == (True, True)
+
+
+def test_moving_a_reading_onto_a_taken_day_needs_consent(station, moderator):
+    counting = moderation.approve(make_reading(station, 3), moderator)
+    stray = make_reading(station, 9, DAY + timedelta(days=1))
+    move = {"observed_at": counting.observed_at}
+    with pytest.raises(moderation.DayTaken):
+        moderation.correct(stray, moderator, seen=moderation.Seen(), **move)
+    moderation.correct(stray, moderator, seen=moderation.Seen(replaces=[counting.pk]), **move)
+    assert Reading.objects.get(status="approved") == stray
+
+
+def test_a_rejection_needs_a_reason(station, moderator):
+    with pytest.raises(InputError, match="Give a reason"):
+        moderation.reject(make_reading(station), moderator, reason=" ")

@@ -1,0 +1,39 @@
+"""What waits for a moderator, and in which order."""
+
+from datetime import date
+
+from django.db.models import Exists, OuterRef
+
+from citizen import moderation
+from citizen.models import Flag, Network, Person, Reading
+from citizen.models.readings import ReadingQuerySet
+
+NO_FLAG = "none"
+
+
+def waiting(
+    network: Network, *, day: date | None = None, station: str = "", flag: str = ""
+) -> ReadingQuerySet:
+    """Most doubtful first. `station` is a code; `flag` is a flag's name, or NO_FLAG."""
+    readings = Reading.objects.filter(network=network).waiting()
+    if day:
+        readings = readings.filter(day=day)
+    if station:
+        readings = readings.filter(station__in=network.stations.filter(code=station))
+    flags = Flag.objects.filter(reading=OuterRef("pk"))
+    if flag == NO_FLAG:
+        readings = readings.filter(~Exists(flags))
+    elif flag:
+        readings = readings.filter(Exists(flags.filter(name=flag)))
+    return readings.order_by("-doubt", "day", "pk")
+
+
+def for_moderator(readings: ReadingQuerySet, network: Network, person: Person) -> ReadingQuerySet:
+    """Their own are left for someone else."""
+    return readings.exclude(moderation.off_limits(network, person))
+
+
+def for_contact_sheet(readings: ReadingQuerySet) -> ReadingQuerySet:
+    """Those that a glance at the photo settles: checked, with no flag and no rival."""
+    clean = readings.filter(status=Reading.Status.PENDING, flags=None, photo__thumbnail__gt="")
+    return clean.screened().alone_in_day()
