@@ -135,7 +135,7 @@ def test_radar_hours_sit_in_their_rain_day_and_missing_ones_are_not_zero(client,
 
 
 def test_a_lost_radar_file_does_not_stop_the_review(client, network, station, moderator):
-    default_storage.delete(three_hours_of_radar(network).days[0].file)
+    default_storage.delete(three_hours_of_radar(network).days[0].file.name)
     for address in (url("review", make_reading(station, day=NEXT).pk), url("day", NEXT)):
         assert "cannot be read" in client.get(address).text
 

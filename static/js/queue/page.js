@@ -32,14 +32,14 @@ function show(next) {
   const frame = card?.querySelector(".photo");
   zoom = frame ? new Zoom(frame) : null;
   byId("finished").hidden = Boolean(card);
-  byId("cleared").hidden = count > 0;
-  byId("unsettled").hidden = count === 0 && Boolean(batch);
   for (const id of upcoming.slice(0, PRELOADED)) server.preload(id);
   refresh();
 }
 
 function refresh() {
   if (batch) byId("count").textContent = count;
+  byId("cleared").hidden = count > 0 || !batch;
+  byId("unsettled").hidden = !byId("cleared").hidden;
   for (const button of byId("actions").querySelectorAll("button")) button.disabled = !allowed(button.dataset.command);
 }
 
@@ -67,7 +67,8 @@ async function advance(id = onlyId) {
     complain(text.offline);
     show(null);
   }
-  stage.focus({ preventScroll: true });
+  const onward = byId("finished").querySelector("p:not([hidden]) :is(a, button)");
+  (card ? stage : onward)?.focus({ preventScroll: true });
   scrollTo(0, 0);
 }
 
