@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from citizen import moderation_urls
+from citizen.api import gauges as gauges_api
 from citizen.api import radar as radar_api
 from citizen.api import readings as readings_api
 from citizen.views import (
@@ -13,6 +14,7 @@ from citizen.views import (
     report,
     station,
     stations,
+    tables,
 )
 
 network_pages = [
@@ -23,6 +25,7 @@ network_pages = [
     path("stations/", stations.stations, name="stations"),
     path("stations/<int:pk>/", station.station, name="station"),
     path("stations/<int:pk>/invite/", stations.invite_volunteer, name="invite_volunteer"),
+    path("import/", tables.import_table, name="import_table"),
     path("members/", members.members, name="members"),
     path("radar/", radar.radar_files, name="radar"),
     path("radar/settings/", radar.radar_settings, name="radar_settings"),
@@ -37,6 +40,7 @@ urlpatterns = [
     path("n/<slug:slug>/", include(network_pages)),
     path("api/v1/networks/<slug:slug>/", include(moderation_urls.api)),
     path("api/v1/readings/", readings_api.Readings.as_view(), name="api_readings"),
+    path("api/v1/gauge-values/", gauges_api.GaugeValues.as_view(), name="api_gauge_values"),
     path("api/v1/networks/<slug:slug>/radar-files/", radar_api.RadarFiles.as_view(), name="api_radar_files"),
     path(
         "api/v1/networks/<slug:slug>/radar-files/<int:pk>/",

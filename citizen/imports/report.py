@@ -36,6 +36,20 @@ class Report:
             f"{wettest.rain_mm:g} mm, at {wettest.station}, {local(wettest.when, network)}"
         )
 
+    def sample(self, network: Network, count: int = 8) -> list[dict[str, str]]:
+        """The table's first rows as text, with times in the network's zone."""
+        frame = self.table.frame.nsmallest(count, "row").replace({"": None, False: None})
+
+        def text(value: object) -> str:
+            if pd.isna(value):
+                return ""
+            if isinstance(value, datetime):
+                return local(value, network)
+            return f"{value:.10g}" if isinstance(value, float) else "yes" if value is True else str(value)
+
+        rows = frame.dropna(axis="columns", how="all").to_dict("records")
+        return [{name: text(value) for name, value in row.items()} for row in rows]
+
     def __str__(self) -> str:
         return "\n".join(
             [

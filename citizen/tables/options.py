@@ -43,6 +43,7 @@ READING_OPTIONS = FILE_OPTIONS | {
     "missing": "another way that the file marks a missing value",
 }
 GAUGE_OPTIONS = READING_OPTIONS | {"step_minutes": "how many minutes each value covers"}
+NUMBERS = {"header_row": int, "step_minutes": float}
 REPEATABLE = ("column", "missing")
 
 
@@ -96,7 +97,7 @@ def add_table_arguments(parser: argparse.ArgumentParser, options: Mapping[str, s
             flag(name),
             help=meaning,
             choices=CHOICES.get(name),
-            type={"header_row": int, "step_minutes": float}.get(name, str),
+            type=NUMBERS.get(name, str),
             action="append" if name in REPEATABLE else "store",
         )
 

@@ -240,7 +240,8 @@ def _zone(sheet: Sheet, timed: pd.DataFrame, usual: tzinfo, options: TableOption
 
 
 _TITLE_ZONE = re.compile(
-    r"(?:time ?zone|เขตเวลา|times?(?: are)?(?: in)?|เวลา)[ :=(]*((?:UTC|GMT)(?: ?[+-][\d:]+)?|[A-Z]+/[A-Z_/]+)",
+    r"(?:time ?zone|เขตเวลา|times?(?: are)?(?: in)?|เวลา)[ :=(]*"
+    r"((?:UTC|GMT)(?: ?[+-][\d:]+)?|[A-Z]+/[A-Z_/]+)",
     re.IGNORECASE,
 )
 

@@ -1,0 +1,46 @@
+"""The coordinator's upload of a table. The browser sends the file twice, so a preview stores nothing."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from citizen import imports
+from citizen.access import MemberRequest, role_required
+from citizen.forms.tables import TableForm, in_page_words
+from citizen.models import Network, Role
+from citizen.tables import TableFile, TableOptions
+from groundwork.errors import InputError
+
+
+@role_required(Role.COORDINATOR)
+def import_table(request: MemberRequest, network: Network) -> HttpResponse:
+    form = TableForm(request.POST, request.FILES) if request.method == "POST" else TableForm()
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        data = form.cleaned_data["file"].read()
+        context["fingerprint"] = form.fingerprint(data)
+        try:
+            report = _run(request, form, data, dry_run=form.cleaned_data["confirm"] != context["fingerprint"])
+        except InputError as error:
+            context["fault"] = in_page_words(str(error))
+        else:
+            facts = {subject: in_page_words(fact) for subject, fact in report.table.facts.items()}
+            context |= {"report": report, "facts": facts, "sample": report.sample(network)}
+    return render(request, "citizen/import_table.html", context)
+
+
+def _run(request: MemberRequest, form: TableForm, data: bytes, *, dry_run: bool) -> imports.Report:
+    chosen = form.cleaned_data
+    what = request.network, TableFile(chosen["file"].name, data), TableOptions.from_dict(form.options())
+    if chosen["holds"] == "stations":
+        return imports.import_stations(*what, dry_run=dry_run)
+    if chosen["holds"] == "gauges":
+        return imports.import_gauges(*what, skip_unknown=chosen["skip_unknown"], dry_run=dry_run)
+    return imports.import_readings(
+        *what,
+        approve=chosen["approve"],
+        skip_unknown=chosen["skip_unknown"],
+        dry_run=dry_run,
+        actor=request.user,
+    )
