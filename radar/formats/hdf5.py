@@ -18,12 +18,14 @@ _MAX_DEPTH = 20
 def survey(path: Path) -> Literal["odim", "netcdf", "other"]:
     """What the file holds. It is refused if reading it could read another file, or never end."""
     try:
-        file = h5py.File(path, "r", locking=False)
+        file = h5py.File(path, "r")
+    except BlockingIOError as error:
+        raise incomplete("its writer has not closed it") from error
     except OSError as error:
         if sizes := re.search(r"truncated file: eof = (\d+).*stored_eof = (\d+)", str(error)):
             require_length(int(sizes[1]), int(sizes[2]))
-        if "already open for write" in str(error) or path.stat().st_size < 512:
-            raise incomplete("its writer has not closed it") from error
+        if "already open for write" in str(error) or path.stat().st_size < 1024:
+            raise incomplete("it was never closed") from error
         raise
     with file:
         datasets = _checked_datasets(file)

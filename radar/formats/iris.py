@@ -18,23 +18,23 @@ from radar.science.cappi import Sweep
 # In order of preference. A name that ends in 2 has two bytes to a gate.
 _REFLECTIVITY = ("DB_DBZC2", "DB_DBZC", "DB_DBZ2", "DB_DBZ", "DB_DBT2", "DB_DBT")
 _RAW_PRODUCT = 15
-_RHI_MODES = (2, 7)
+_SCAN_MODE_BYTE, _RHI_MODES = 7568, (b"\2", b"\7")
 _TIME_FLAGS_BYTE, _SUMMER_TIME = 6249, 0b100  # above the milliseconds of the volume's start
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Layer]:
     backend = xradar_backend("iris")
     with path.open("rb") as stream:
-        head = stream.read(_TIME_FLAGS_BYTE + 1)
-    require_length(path.stat().st_size, int.from_bytes(head[4:8], "little"))
+        head = stream.read(_SCAN_MODE_BYTE + 1)
     if int.from_bytes(head[24:26], "little") != _RAW_PRODUCT:
         raise InputError(
             "This is an IRIS product other than RAW. Use the RAW volumes, or export it as ODIM HDF5."
         )
+    if head[_SCAN_MODE_BYTE:] in _RHI_MODES:
+        raise not_a_ppi(rhi=True)
+    require_length(path.stat().st_size, int.from_bytes(head[4:8], "little"))
     with backend.IrisRawFile(str(path), loaddata=False) as file:
-        task, site = file.ingest_header["task_configuration"], file.ingest_header["ingest_configuration"]
-        if task["task_scan_info"]["antenna_scan_mode"] in _RHI_MODES:
-            raise not_a_ppi(rhi=True)
+        site = file.ingest_header["ingest_configuration"]
         name = fields.choose(options.variable, file.data_types, _REFLECTIVITY)
         headers = {number: sweep["ingest_data_hdrs"][name] for number, sweep in file.data.items()}
         require_volume_size(

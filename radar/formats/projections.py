@@ -12,7 +12,8 @@ _PIXEL_M = (10, 120_000)
 
 # PROJ opens the files and addresses that these name.
 _NAMES_A_FILE = re.compile(
-    r"init\s*=\s*(?!\s*(epsg|esri):\d+(\s|$))|grids\s*=(?!\s*@null(\s|$|\"))|(file|model)\s*=|PARAMETERFILE",
+    r"init\s*=\s*(?!\s*(epsg|esri):\d+(\s|$))|grids\s*=(?!\s*@null(\s|$|\"))|(file|model)\s*="
+    r"|PARAMETERFILE(?!\[\"[^\"]*\",\"@null\"[],])",
     re.IGNORECASE,
 )
 

@@ -6,7 +6,7 @@ why this is not left to xradar. Positions within a record count from 1, as in th
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -30,6 +30,7 @@ _HEADER_WORDS = 45
 
 _PPI_MODES, _RHI_MODE = (1, 8), 3
 _UNITS = {"CZ": "dBZ", "DZ": "dBZ", "ZT": "dBZ", "RR": "mm/h"}  # in order of preference
+_CLUTTER_DBZ = 15  # anything weaker would be dry even if it were rain
 _MAX_RECORDS = 200_000
 _MAX_FIELDS = 100
 
@@ -43,6 +44,7 @@ class _Ray:
     first_gate_m: int
     gate_m: int
     data: Words
+    uncorrected: "_Ray | None" = None
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Layer]:
@@ -58,6 +60,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Layer]:
     for words, found in zip(records, positions, strict=True):
         if name in found:
             ray = _ray(words, found[name])
+            if name == "CZ" and (raw := found.get("DZ")):
+                ray = replace(ray, uncorrected=_ray(words, raw))
             by_sweep[ray.header[_SWEEP], ray.first_gate_m, ray.gate_m].append(ray)
     require_volume_size([(len(rays), max(len(ray.data) for ray in rays)) for rays in by_sweep.values()])
     first = records[0]
@@ -120,6 +124,12 @@ def _sweep(rays: list[_Ray]) -> Sweep:
         row[: len(ray.data)] = ray.data
     values = np.divide(raw, [[ray.scale] for ray in rays], dtype=np.float32)
     values[raw == headers[:, [_BLANK]]] = DRY  # UF has one code, and nearly all of it is clear air
+    for row, ray in zip(values, rays, strict=True):
+        if (before := ray.uncorrected) and before.gate_m == ray.gate_m:
+            # The radar removed these echoes as clutter, so any rain there went unseen.
+            strong = before.data[: len(row)] >= _CLUTTER_DBZ * before.scale
+            gates = np.flatnonzero(strong & (before.data[: len(row)] != ray.header[_BLANK]))
+            row[gates[row[gates] == DRY]] = np.nan
     measured_deg, fixed_deg = np.median(headers[:, [_ELEVATION, _FIXED_ANGLE]], axis=0) / 64
     elevation_deg = fixed_deg if abs(fixed_deg - measured_deg) < 0.3 else measured_deg
     # The format gives the first gate's centre. Writers that put 0 mean its near edge.

@@ -15,6 +15,7 @@ EFFECTIVE_RADIUS_M = 4 / 3 * 6_371_000
 _RING_M = 20.0  # pixels are looked up by distance and bearing in these steps
 _SPOKE_DEG = 0.02
 _WIDEST_RAY_DEG = 10.0
+_OVERSHOOT_M = 8000.0  # a beam this far over the height passes above most rain, so its silence says nothing
 _STAND_IN_M = 1500.0  # how far from the height a beam may be, to fill the other beam's gap alone
 
 
@@ -54,13 +55,14 @@ def cappi(
     """Values interpolated between the beams just below and above the height, on a grid from `radar_grid`.
 
     Where every beam is above the height the lowest is used, and where every beam is below it the highest.
-    Give reflectivity as Z, not dBZ. Each beam gives its nearest gate; pixels that none reaches are NaN.
+    Give reflectivity as Z, not dBZ. Each beam gives its nearest gate; pixels that none reaches are NaN,
+    as are those that the lowest passes far above.
     """
     rings, spokes = _polar_pixels(grid, latitude, longitude)
     ground_m = (np.arange(rings.max() + 1) + 0.5) * _RING_M
     gates = np.array([_nearest_gates(sweep, ground_m) for sweep in sweeps])
     above_m = np.array([beam_height_m(ground_m, sweep.elevation_deg) for sweep in sweeps]) - height_m
-    weights = _beam_weights(np.where(gates >= 0, above_m, np.nan))
+    weights = _beam_weights(np.where((gates >= 0) & (above_m < _OVERSHOOT_M), above_m, np.nan))
 
     total, weight = np.zeros((2, rings.size), np.float32)
     trusted = np.zeros(rings.size, bool)

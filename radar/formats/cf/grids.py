@@ -124,7 +124,8 @@ def _read_maps(
     order = [kept.index(name) for name in (clock.dimension, *placement.dimensions) if name]
     pixels = math.prod(data.shape[data.dimensions.index(name)] for name in placement.dimensions)
     if isinstance(chunk := data.chunking(), list) and math.prod(chunk) != pixels:
-        data.set_var_chunk_cache(size=_CHUNK_CACHE_BYTES)  # or a chunk is unpacked again for each block
+        # Otherwise a chunk that spans many scans is unpacked again for each block.
+        data.set_var_chunk_cache(size=_CHUNK_CACHE_BYTES, nelems=100_003)
     step = max(1, _BLOCK_VALUES // pixels)
     for first in wanted[::step]:
         block = {clock.dimension: slice(first, min(first + step, wanted.stop))}

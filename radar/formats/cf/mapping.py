@@ -12,7 +12,7 @@ from radar.formats.projections import parse_crs
 
 _WKT = ("crs_wkt", "spatial_ref", "esri_pe_string")
 _PROJ = ("proj4", "proj4_params", "proj4string", "proj4_string", "proj4text", "proj_string", "projdef")
-_CODE = ("epsg_code", "epsg", "crs", "projection")
+_CODE = ("epsg_code", "epsg", "crs", "projection", "gdal_projection")
 _PYART_EARTH_RADIUS_M = 6370997
 
 
@@ -25,7 +25,12 @@ def find_crs(dataset: Dataset, variables: dict[str, Var], data: Var, unit_m: flo
     unnamed = [variable for variable in variables.values() if variable.size <= 1]
     holders: list[Holder] = [*named, *unnamed, data, dataset]
     found = (_stated_crs(holder, unit_m) for holder in holders)
-    return next((crs for crs in found if crs and (crs.is_projected or crs.is_derived)), None)
+    plain_degrees = None  # often there only to describe latitudes and longitudes beside the x and y
+    for crs in filter(None, found):
+        if crs.is_projected or crs.is_derived:
+            return crs
+        plain_degrees = crs
+    return plain_degrees
 
 
 def _stated_crs(holder: Holder, unit_m: float) -> pyproj.CRS | None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from groundwork.errors import InputError
 from radar.formats.cf.mapping import find_crs
 from radar.formats.cf.variables import Var, coordinate, is_numeric, text
+from radar.formats.errors import incomplete
 from radar.formats.limits import require_size
 from radar.formats.options import ReadOptions
 from radar.formats.projections import metres_per_unit, parse_crs
@@ -75,7 +76,7 @@ def find_placement(dataset: Dataset, variables: dict[str, Var], data: Var, optio
         crs = parse_crs(options.crs) if options.crs else find_crs(dataset, variables, data, metres_in(x) or 1)
         if crs is None and text(x, "units").startswith("degree") and x.name != "rlon" and not mesh:
             crs = parse_crs(_WGS84)
-        if crs:
+        if crs and not (crs.is_geographic and metres_in(x)):
             placement = _from_axes(y, x, crs)
             if options.crs or not mesh or _agrees(placement, *mesh):
                 return placement
@@ -104,14 +105,9 @@ def _centres(axis: Var, crs: pyproj.CRS) -> Floats:
     if bounds is not None and bounds.shape == (axis.size, 2):
         centres = coordinate(bounds).mean(axis=1)  # the coordinate itself may be a corner
     if not np.isfinite(centres).all():
-        raise InputError(f"Some values of {axis.name} are missing. The file may be half-written.")
-    if crs.is_geographic:
-        if metres_in(axis):
-            raise InputError(f"{axis.name} is a distance, but the projection is in degrees. Give --crs.")
-        return centres
-    if unit_m := metres_in(axis):
-        return centres * unit_m / metres_per_unit(crs)
-    return centres
+        raise incomplete(f"some values of {axis.name} are missing")
+    unit_m = metres_in(axis)
+    return centres * unit_m / metres_per_unit(crs) if unit_m else centres
 
 
 def _from_centres(dimensions: tuple[str, str], y: Floats, x: Floats, crs: pyproj.CRS) -> Placement:

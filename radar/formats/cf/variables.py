@@ -111,8 +111,9 @@ def _missing_codes(variable: Var) -> list[float]:
 
 
 def units_of(variable: Var) -> str:
-    units = text(variable, "units", "unit")
-    return "dBZ" if units.lower() == "db" and re.search("reflectivity|dbz", _words(variable)) else units
+    units, words = text(variable, "units", "unit"), _words(variable)
+    in_decibels = units.lower() == "db" and "reflectivity" in words and "differential" not in words
+    return "dBZ" if in_decibels or (units.lower() in ("", "db") and "dbz" in words) else units
 
 
 def _words(variable: Var) -> str:

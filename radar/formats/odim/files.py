@@ -16,7 +16,7 @@ from radar.formats.volume import not_a_ppi
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Layer]:
-    with h5py.File(path, "r", locking=False) as file:
+    with h5py.File(path, "r") as file:
         if not (arrays := every_data(file)):
             raise incomplete("it holds no data")
         kind = arrays[0].text("/what/object").upper()
