@@ -14,6 +14,10 @@ from radar.formats.options import ReadOptions
 
 HEAD_BYTES = 4096
 _SHORTEST_FILE_BYTES = 32
+_WHAT_IS_READ = (
+    "Rainwitness reads grids in CF NetCDF, ODIM HDF5 and GeoTIFF, and polar volumes in UF, ODIM HDF5, "
+    "CfRadial, Rainbow 5 and IRIS RAW, each also inside gzip, bzip2, xz or zip."
+)
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
@@ -48,10 +52,10 @@ _NOT_READ = {
 
 
 def detect(path: Path, head: bytes) -> Format:
-    if len(head) < _SHORTEST_FILE_BYTES or not head.strip(b"\0"):
-        if head.strip(b"\0") and head.isascii() and not head.startswith((b"CDF", b"II", b"MM", b"<v")):
-            raise _unknown(None)
-        raise incomplete("it is empty" if not head.strip(b"\0") else f"it has only {len(head)} bytes")
+    if not head.strip(b"\0"):
+        raise incomplete("it is empty, or starts with nothing but zeros")
+    if len(head) < _SHORTEST_FILE_BYTES:
+        raise incomplete(f"it has only {len(head)} bytes", _WHAT_IS_READ)
     if re.match(rb"CDF[\1\2\5]", head):
         require_whole(path)
         return _NETCDF
@@ -68,8 +72,4 @@ def detect(path: Path, head: bytes) -> Format:
 
 
 def _unknown(what: str | None) -> InputError:
-    return InputError(
-        (f"This is {what}. " if what else "This is not a radar file in a known format. ")
-        + "Rainwitness reads grids in CF NetCDF, ODIM HDF5 and GeoTIFF, and polar volumes in UF, ODIM HDF5, "
-        "CfRadial, Rainbow 5 and IRIS RAW, each also inside gzip, bzip2, xz or zip."
-    )
+    return InputError(f"This is {what or 'not a radar file in a known format'}. {_WHAT_IS_READ}")

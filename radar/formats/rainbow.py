@@ -20,7 +20,7 @@ from radar.formats.volume import Volume, mid_azimuth, not_a_ppi, require_volume_
 from radar.science.cappi import Sweep
 
 _UNITS = {"dBZ": "dBZ", "dBZv": "dBZ", "dBuZ": "dBZ", "dBuZv": "dBZ"}  # in order of preference
-_BLOB = re.compile(rb'<BLOB blobid="(\d+)"([^>]{0,200})>\n')
+_BLOB = re.compile(rb'<BLOB blobid="(\d+)"((?: \w+="\w+"){1,9})>\n')
 _MAX_HEADER_BYTES = 2_000_000
 
 
@@ -54,7 +54,7 @@ def _check_before_parsing(content: bytes) -> None:
             raise incomplete("a blob has no size")
         require_length(len(content), end := blob.end() + int(size[1]))
         present.add(blob[1])
-        if b'"none"' not in blob[2]:
+        if b' compression="qt"' in blob[2]:
             packed = memoryview(content)[blob.end() + 4 : end]
             allowance -= len(packed) + len(zlib.decompressobj().decompress(packed, allowance))
         if allowance <= 0:
