@@ -12,6 +12,7 @@ from groundwork import jobs
 PRUNE_SECONDS = 3600
 
 jobs.register("correct", "biascorr.runs.bring_up_to_date")
+jobs.register("download", "biascorr.downloads.preparing.prepare", queue="downloads")
 jobs.register("prune", "biascorr.pruning.prune")
 
 

@@ -115,3 +115,7 @@ class Download(models.Model):
 
     class Meta:
         ordering = ["-created_at"]
+
+    def discard(self) -> None:
+        self.file.delete(save=False)
+        self.delete()

@@ -20,8 +20,7 @@ def prune(key: str) -> None:
     """The job. Its key is a network's id."""
     if network := Network.objects.filter(pk=key).first():
         for download in network.downloads.filter(created_at__lt=timezone.now() - DOWNLOADS_FOR):
-            download.file.delete(save=False)
-            download.delete()
+            download.discard()
         delete_old_runs(network)
 
 

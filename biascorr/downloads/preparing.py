@@ -1,0 +1,82 @@
+"""Large downloads, made by a worker while the caller watches their progress."""
+
+from dataclasses import asdict
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from uuid import uuid4
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.db import transaction
+
+from biascorr.downloads.export import Export
+from biascorr.downloads.query import Query
+from biascorr.downloads.source import Source
+from biascorr.models import Download
+from citizen.models import Person
+from groundwork import jobs
+from groundwork.errors import InputError
+
+# For each person, and for all of a network's visitors together.
+MAX_WAITING = 3
+MAX_KEPT = 20
+
+
+class TooMany(InputError):
+    pass
+
+
+def request(export: Export, person: Person | None) -> Download:
+    """Asking again for the same thing gives the same download."""
+    source, query = export.source, asdict(export.query)
+    own = source.network.downloads.filter(person=person).exclude(state=Download.State.FAILED)
+    for same in own.filter(run=source.run, release=source.release, filename=export.filename):
+        # Readings can change while the run does not.
+        if same.query == query and (export.query.what != "readings" or same.state == Download.State.WAITING):
+            return same
+    waiting = [each for each in own.filter(state=Download.State.WAITING).defer("query") if not failure(each)]
+    if len(waiting) >= MAX_WAITING:
+        raise TooMany(f"{MAX_WAITING} large downloads are being made already. Ask again when one is ready.")
+    for oldest in own.filter(state=Download.State.READY).defer("query")[MAX_KEPT - 1 :]:
+        oldest.discard()
+    with transaction.atomic():
+        download = source.network.downloads.create(
+            person=person, run=source.run, release=source.release, query=query, filename=export.filename
+        )
+        jobs.request("download", download.pk, scope=source.network.slug)
+    return download
+
+
+def failure(download: Download) -> str:
+    """Why it will not be made; empty if it is, or still may be."""
+    if download.state == Download.State.WAITING and jobs.failed().filter(kind="download", key=download.pk).exists():
+        Download.objects.filter(pk=download.pk, state=download.state).update(
+            state=Download.State.FAILED, error="The server could not make it. Its coordinator can see why."
+        )
+        download.refresh_from_db()
+    return download.error
+
+
+def prepare(key: str) -> None:
+    """The job. Its key is a download's id."""
+    waiting = Download.objects.filter(pk=key, state=Download.State.WAITING)
+    if (download := waiting.first()) is None:
+        return
+
+    def progress(fraction: float) -> None:
+        if (percent := int(fraction * 99)) > download.percent:
+            waiting.update(percent=percent)
+            download.percent = percent
+
+    with TemporaryDirectory() as folder:
+        path = Path(folder, download.filename)
+        try:
+            source = Source(download.network, download.run, download.release)
+            Export(source, Query(**download.query)).write(path, progress)
+        except InputError as error:
+            waiting.update(state=Download.State.FAILED, error=str(error))
+            return
+        with path.open("rb") as file:
+            name = default_storage.save(f"downloads/{uuid4().hex}{path.suffix}", File(file))
+    if not waiting.update(state=Download.State.READY, percent=100, file=name):
+        default_storage.delete(name)  # it has expired, or another worker was quicker
