@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from citizen.models import Network, Person
 from citizen.science.days import RainDays
+from groundwork.models import Job
 from radar.models import GridDay
 
 
@@ -117,5 +118,6 @@ class Download(models.Model):
         ordering = ["-created_at"]
 
     def discard(self) -> None:
+        Job.objects.filter(kind="download", key=str(self.pk), claim=None).delete()
         self.file.delete(save=False)
         self.delete()

@@ -7,6 +7,8 @@ from uuid import uuid4
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
+from django.urls import reverse
 
 from biascorr import runs
 from biascorr.downloads import readings
@@ -23,7 +25,9 @@ def freeze(
     network: Network, name: str, *, method: str = "", description: str = "", author: Person | None = None
 ) -> Release:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,49}", name):
-        raise InputError("A release's name has up to 50 letters, digits, hyphens and underscores: 2024-monsoon.")
+        raise InputError(
+            "A release's name has up to 50 letters, digits, hyphens and underscores: 2024-monsoon."
+        )
     if len(description) > MAX_DESCRIPTION:
         raise InputError(f"A description can have at most {MAX_DESCRIPTION} characters.")
     taken = InputError(f"There is already a release “{name}”, and it can never change. Choose another name.")
@@ -41,16 +45,29 @@ def freeze(
         try:
             with transaction.atomic():
                 return network.releases.create(
-                    name=name, description=description, run=run, readings=stored, reading_count=count, author=author
+                    name=name,
+                    description=description,
+                    run=run,
+                    readings=stored,
+                    reading_count=count,
+                    author=author,
                 )
         except IntegrityError:
             default_storage.delete(stored)
             raise taken from None
-    raise InputError("The network's data keeps changing, perhaps because of an import. Try again when it rests.")
+    raise InputError(
+        "The network's data keeps changing, perhaps because of an import. Try again when it rests."
+    )
 
 
-def citation(release: Release, address: str) -> str:
+def of(network: Network) -> QuerySet[Release]:
+    return network.releases.select_related("run").defer("run__arrays", "run__stations")
+
+
+def citation(release: Release, site: str) -> str:
+    """`site` is the start of the site's addresses."""
     network, run = release.network, release.run
+    address = site + reverse("release", args=[network.slug, release.name])
     return (
         f"{network.name} ({release.created_at.year}). "
         f"{'Simulated hourly' if network.simulated else 'Hourly'} radar rainfall, "

@@ -1,3 +1,37 @@
-from django.urls import URLPattern
+from django.urls import include, path, register_converter
+from django.urls.converters import StringConverter
 
-urlpatterns: list[URLPattern] = []
+from biascorr.api import downloads as downloads_api
+from biascorr.api import releases as releases_api
+from biascorr.downloads.query import KINDS
+from biascorr.views import downloads, rain, releases, tokens
+
+
+class KindConverter(StringConverter):
+    regex = "|".join(KINDS)
+
+
+register_converter(KindConverter, "download_kind")
+
+network_pages = [
+    path("rain/", rain.rain, name="rain"),
+    path("downloads/", downloads.downloads, name="downloads"),
+    path("downloads/<uuid:pk>/", downloads.prepared, name="prepared"),
+    path("downloads/tokens/", tokens.tokens, name="tokens"),
+    path("downloads/tokens/<int:pk>/revoke/", tokens.revoke, name="revoke_token"),
+    path("releases/", releases.release_list, name="releases"),
+    path("releases/<slug:name>/", releases.release, name="release"),
+]
+
+network_api = [
+    path("<download_kind:what>.<slug:extension>", downloads_api.Downloads.as_view(), name="api_download"),
+    path("downloads/<uuid:pk>/", downloads_api.Prepared.as_view(), name="api_prepared"),
+    path("downloads/<uuid:pk>/file/", downloads_api.PreparedFile.as_view(), name="api_prepared_file"),
+    path("releases/", releases_api.Releases.as_view(), name="api_releases"),
+    path("runs/<slug:name>/", releases_api.RunFacts.as_view(), name="api_run"),
+]
+
+urlpatterns = [
+    path("n/<slug:slug>/", include(network_pages)),
+    path("api/v1/networks/<slug:slug>/", include(network_api)),
+]

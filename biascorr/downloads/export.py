@@ -64,7 +64,10 @@ class Export:
 
     @property
     def is_quick(self) -> bool:
-        most = min(QUICK_ROWS.get(self.query.format, 0), QUICK_READINGS if self.query.what == "readings" else MAX_ROWS)
+        most = min(
+            QUICK_ROWS.get(self.query.format, 0),
+            QUICK_READINGS if self.query.what == "readings" else MAX_ROWS,
+        )
         return self.rows <= most and self.content.values_read <= QUICK_VALUES
 
     def require_modest(self) -> None:
@@ -83,7 +86,9 @@ class Export:
     def write(self, path: Path, progress: Progress = _ignore) -> None:
         """`path` should be alone in a scratch folder, as some writers keep working files beside it."""
         if isinstance(self.content, Grids):
-            (self.content.write_geotiff if self.query.format == "tif" else self.content.write_netcdf)(path, progress)
+            (self.content.write_geotiff if self.query.format == "tif" else self.content.write_netcdf)(
+                path, progress
+            )
         elif self.can_stream:
             with path.open("wb") as file:
                 file.writelines(self.stream(progress))

@@ -26,7 +26,7 @@ FORMAT_LABELS = {"csv": "CSV", "json": "JSON", "xlsx": "Excel workbook", "nc": "
 class Switch(forms.BooleanField):
     """Django's own would take “0” and “no” for yes."""
 
-    class widget(forms.CheckboxInput):  # type: ignore[assignment]
+    class widget(forms.CheckboxInput):
         def value_from_datadict(self, data: Any, files: Any, name: str) -> bool:
             return str(data.get(name, "")).lower() not in ("", "0", "false", "no", "off")
 
@@ -38,7 +38,10 @@ class Ids(forms.MultipleChoiceField):
 
 class DownloadForm(forms.Form):
     method = forms.ChoiceField(
-        choices=[("", "The network's default"), *((name, f"{name}: {m.label}") for name, m in METHODS.items())],
+        choices=[
+            ("", "The network's default"),
+            *((name, f"{name}: {m.label}") for name, m in METHODS.items()),
+        ],
         error_messages={"invalid_choice": f"There is no method “%(value)s”. Methods: {', '.join(METHODS)}."},
         help_text="How the radar is corrected.",
     )
@@ -74,7 +77,9 @@ class DownloadForm(forms.Form):
         self.fields["format"] = forms.ChoiceField(
             required=False,
             choices=[(name, FORMAT_LABELS[name]) for name in kind.formats],
-            error_messages={"invalid_choice": f"{kind.label} come as {' or '.join(kind.formats)}, not %(value)s."},
+            error_messages={
+                "invalid_choice": f"{kind.label} come as {' or '.join(kind.formats)}, not %(value)s."
+            },
         )
         if what == "area":
             self.fields["area"].required = True
@@ -137,12 +142,17 @@ class DownloadForm(forms.Form):
     def export(self, *, public: bool = False, wait: bool = False) -> Export:
         """Raises InputError, naming each option that is wrong."""
         if not self.is_valid():
-            faults = (f"{name}: " * (name != "__all__") + " ".join(map(str, each)) for name, each in self.errors.items())
+            faults = (
+                f"{name}: " * (name != "__all__") + " ".join(map(str, each))
+                for name, each in self.errors.items()
+            )
             raise InputError(" ".join(faults))
         values = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
         values.setdefault("format", KINDS[self.what].formats[0])
         named = {name: values.pop(name) for name in SOURCE_OPTIONS if name in values}
-        return Export(source.find(self.network, **named, wait=wait), Query(self.what, **values, public=public))
+        return Export(
+            source.find(self.network, **named, wait=wait), Query(self.what, **values, public=public)
+        )
 
     def _moment(self, text: str) -> str:
         if not text:
@@ -151,7 +161,9 @@ class DownloadForm(forms.Form):
         try:
             value = date.fromisoformat(text) if len(text) <= 10 else datetime.fromisoformat(text)
         except ValueError:
-            raise forms.ValidationError(f"“{text}” is not like 2024-07-01 or 2024-07-01T13:00+07:00.") from None
+            raise forms.ValidationError(
+                f"“{text}” is not like 2024-07-01 or 2024-07-01T13:00+07:00."
+            ) from None
         if value.year not in YEARS:
             raise forms.ValidationError(f"The year {value.year} cannot be right.")
         if isinstance(value, datetime) and value.tzinfo is None:
@@ -167,7 +179,9 @@ def options_of(what: str) -> list[str]:
 def require_options(what: str, given: set[str]) -> None:
     """A misspelt option must not quietly give other numbers."""
     if unknown := sorted(given - set(options_of(what))):
-        raise InputError(f"“{unknown[0]}” is not an option of {what}. They are: {', '.join(options_of(what))}.")
+        raise InputError(
+            f"“{unknown[0]}” is not an option of {what}. They are: {', '.join(options_of(what))}."
+        )
 
 
 def _contents(file: UploadedFile) -> bytes:

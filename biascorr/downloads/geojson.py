@@ -16,7 +16,7 @@ MAX_OUTLINE_DEGREES = 5000
 
 
 def read_areas(name: str, data: bytes) -> list[tuple[str, shapely.Geometry]]:
-    """Each feature that has an area, with its name, in longitude and latitude. Points and lines are skipped."""
+    """Each feature's name and area, in longitude and latitude. Points and lines are skipped."""
     try:
         return _areas(data)
     except InputError as error:
@@ -40,7 +40,9 @@ def _areas(data: bytes) -> list[tuple[str, shapely.Geometry]]:
             parts = [shapely.transform(part, to_degrees, interleaved=False) for part in _polygons(feature)]
             polygons, outline = polygons + len(parts), outline + sum(_checked(part).length for part in parts)
             if polygons > MAX_POLYGONS or outline > MAX_OUTLINE_DEGREES:
-                raise InputError(f"A file may have {MAX_POLYGONS} polygons, with {MAX_OUTLINE_DEGREES}° of outline.")
+                raise InputError(
+                    f"A file may have {MAX_POLYGONS} polygons, with {MAX_OUTLINE_DEGREES}° of outline."
+                )
             if parts:
                 repaired = shapely.make_valid(parts, method="structure", keep_collapsed=False)
                 areas.append((_name(feature) or f"area {number}", number, shapely.union_all(repaired)))
@@ -59,7 +61,15 @@ def _polygons(feature: Any) -> list[shapely.Geometry]:
             return []
         with np.errstate(invalid="ignore"):
             parts = shapely.get_parts(shapely.get_parts(shapely.geometry.shape(geometry)))
-    except (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError, shapely.errors.ShapelyError) as error:
+    except (
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+        OverflowError,
+        RecursionError,
+        shapely.errors.ShapelyError,
+    ) as error:
         raise InputError("Its geometry is not valid GeoJSON.") from error
     return [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
 

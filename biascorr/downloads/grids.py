@@ -38,7 +38,9 @@ class Grids:
         if window is None:
             raise InputError("That box is outside the radar. Give it as west, south, east, north.")
         if query.format == "tif" and len(self.period) > MAX_TIFF_BANDS:
-            raise InputError(f"A GeoTIFF holds at most {MAX_TIFF_BANDS:,} steps. Choose NetCDF or a shorter period.")
+            raise InputError(
+                f"A GeoTIFF holds at most {MAX_TIFF_BANDS:,} steps. Choose NetCDF or a shorter period."
+            )
         self.window, self.grid = window, crop(self.result.radar.grid, window)
         self.bands = bands(*window.slices)
         self.band_rows = self.bands[0].stop - self.bands[0].start
@@ -91,7 +93,12 @@ class Grids:
     def write_netcdf(self, path: Path, progress: Progress) -> None:
         # Not netCDF4, which crashes if two of a server's threads use it at once.
         with h5netcdf.File(path, "w") as file:
-            file.dimensions = {"time": len(self.period), "bounds": 2, "y": self.grid.rows, "x": self.grid.columns}
+            file.dimensions = {
+                "time": len(self.period),
+                "bounds": 2,
+                "y": self.grid.rows,
+                "x": self.grid.columns,
+            }
             self._describe(file)
             self._write_times(file)
             placement = self._write_places(file)
@@ -144,7 +151,9 @@ class Grids:
             _set(file.create_variable(name, (name,), data=getattr(grid, name)), **axis)
         mapping = crs.to_cf()
         if mapping.get("grid_mapping_name") == "polar_stereographic":  # CF needs the pole, and PROJ omits it
-            mapping.setdefault("latitude_of_projection_origin", np.copysign(90, mapping.get("standard_parallel", 1)))
+            mapping.setdefault(
+                "latitude_of_projection_origin", np.copysign(90, mapping.get("standard_parallel", 1))
+            )
         corner = f"{grid.west} {grid.dx} 0 {grid.north} 0 {-grid.dy}"
         _set(file.create_variable("crs", (), "i4"), **mapping, GeoTransform=corner)
         if mapping.get("grid_mapping_name") == "latitude_longitude":
@@ -168,7 +177,9 @@ class Grids:
         )
         _set(variable, long_name=LONG_NAMES[name], units="mm", cell_methods="time: sum", **placement)
         if name == "rain_mm":
-            _set(variable, standard_name="lwe_thickness_of_precipitation_amount", ancillary_variables="status")
+            _set(
+                variable, standard_name="lwe_thickness_of_precipitation_amount", ancillary_variables="status"
+            )
 
 
 def _set(target: Any, **attributes: Any) -> None:

@@ -34,9 +34,16 @@ class Period:
         else:
             first = np.arange(len(ends))
             steps = pd.DataFrame(
-                {"start": ends - pd.Timedelta(hours=1), "time": ends, "day": dates[days.of_hour], "whole": True}
+                {
+                    "start": ends - pd.Timedelta(hours=1),
+                    "time": ends,
+                    "day": dates[days.of_hour],
+                    "whole": True,
+                }
             )
-        steps = steps.assign(first=first, stop=np.r_[first[1:], len(ends)], final=result.correction.final[first])
+        steps = steps.assign(
+            first=first, stop=np.r_[first[1:], len(ends)], final=result.correction.final[first]
+        )
         steps = steps[query.within(steps.day, steps.time)]
         if steps.empty:
             raise InputError(

@@ -13,7 +13,7 @@ from biascorr.downloads.export import Export
 from biascorr.downloads.query import Query
 from biascorr.downloads.source import Source
 from biascorr.models import Download
-from citizen.models import Person
+from citizen.models import Network, Person
 from groundwork import jobs
 from groundwork.errors import InputError
 
@@ -29,13 +29,13 @@ class TooMany(InputError):
 def request(export: Export, person: Person | None) -> Download:
     """Asking again for the same thing gives the same download."""
     source, query = export.source, asdict(export.query)
+    note_failures(source.network)
     own = source.network.downloads.filter(person=person).exclude(state=Download.State.FAILED)
     for same in own.filter(run=source.run, release=source.release, filename=export.filename):
         # Readings can change while the run does not.
         if same.query == query and (export.query.what != "readings" or same.state == Download.State.WAITING):
             return same
-    waiting = [each for each in own.filter(state=Download.State.WAITING).defer("query") if not failure(each)]
-    if len(waiting) >= MAX_WAITING:
+    if own.filter(state=Download.State.WAITING).count() >= MAX_WAITING:
         raise TooMany(f"{MAX_WAITING} large downloads are being made already. Ask again when one is ready.")
     for oldest in own.filter(state=Download.State.READY).defer("query")[MAX_KEPT - 1 :]:
         oldest.discard()
@@ -47,14 +47,13 @@ def request(export: Export, person: Person | None) -> Download:
     return download
 
 
-def failure(download: Download) -> str:
-    """Why it will not be made; empty if it is, or still may be."""
-    if download.state == Download.State.WAITING and jobs.failed().filter(kind="download", key=download.pk).exists():
-        Download.objects.filter(pk=download.pk, state=download.state).update(
-            state=Download.State.FAILED, error="The server could not make it. Its coordinator can see why."
+def note_failures(network: Network) -> None:
+    """A worker that was killed, or crashed, on every try could not say so itself."""
+    given_up = jobs.failed().filter(kind="download", scope=network.slug).values_list("key", flat=True)
+    if ids := list(given_up):
+        network.downloads.filter(pk__in=ids, state=Download.State.WAITING).update(
+            state=Download.State.FAILED, error="The server could not make it. The status page says why."
         )
-        download.refresh_from_db()
-    return download.error
 
 
 def prepare(key: str) -> None:

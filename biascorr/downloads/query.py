@@ -29,13 +29,20 @@ KINDS = {
         (*_SERIES, "step", "station", "points", "latitude", "longitude"),
     ),
     "area": Kind(
-        "Basins", "Area-weighted mean rain over each polygon of a file.", (*_SERIES, "step", "area", "min_cover")
+        "Basins",
+        "Area-weighted mean rain over each polygon of a file.",
+        (*_SERIES, "step", "area", "min_cover"),
     ),
     "grid": Kind(
-        "Grids", "Maps of corrected rain, in the radar's projection.", ("start", "end", "step", "bbox"), GRID_FORMATS
+        "Grids",
+        "Maps of corrected rain, in the radar's projection.",
+        ("start", "end", "step", "bbox"),
+        GRID_FORMATS,
     ),
     "bias": Kind("Bias", "Each hour's observed bias, the filter's state, and the factor.", _SERIES),
-    "readings": Kind("Readings", "Volunteers' readings, with their flags and decisions.", (*_SERIES, "station")),
+    "readings": Kind(
+        "Readings", "Volunteers' readings, with their flags and decisions.", (*_SERIES, "station")
+    ),
     "stations": Kind("Stations", "Where the gauges are.", ("excel",)),
 }
 
@@ -61,8 +68,8 @@ class Query:
     public: bool = False
 
     def within(self, day: Any, time: Any) -> Any:
-        """Whether rows lie in the period, from their rain days and times, as arrays of dates and datetimes."""
-        inside = day == day
+        """Whether rows lie in the period, from series of their rain days and times."""
+        inside = day.notna()
         for text, is_start in ((self.start, True), (self.end, False)):
             if text:
                 limit = moment(text)

@@ -86,7 +86,9 @@ def _narrow(rows: ReadingQuerySet, query: Query) -> ReadingQuerySet:
     for text, bound in ((query.start, "gte"), (query.end, "lte")):
         if text:
             limit = moment(text)
-            rows = rows.filter(**{f"{'observed_at' if isinstance(limit, datetime) else 'day'}__{bound}": limit})
+            rows = rows.filter(
+                **{f"{'observed_at' if isinstance(limit, datetime) else 'day'}__{bound}": limit}
+            )
     return rows.filter(station__code__in=query.station) if query.station else rows
 
 
@@ -141,14 +143,20 @@ def _records(rows: ReadingQuerySet, method_reasons: dict[tuple[str, date], str])
                 reason = method_reasons.get((row["station__code"], row["day"]), "")
             record = {name: row[name] for name in names} | {
                 "id": str(row["id"]),
-                **dict(zip(("station", "station_name", "latitude", "longitude"), map(row.get, place), strict=True)),
+                **dict(
+                    zip(
+                        ("station", "station_name", "latitude", "longitude"), map(row.get, place), strict=True
+                    )
+                ),
                 **{name: row[name].isoformat() for name in ("day", "observed_at", "covers_from")},
                 "sent_rain_mm": float(row["sent"]["rain_mm"]),
                 "flags": ";".join(flag.name for flag in own_flags),
                 "used": bool(row["used"]),
                 "reason": reason,
                 "evidence": " ".join(flags.sentence(flag.name, flag.evidence) for flag in own_flags),
-                "decisions": ";".join(f"{d.made_at.isoformat(timespec='seconds')} {d.action}" for d in decisions),
+                "decisions": ";".join(
+                    f"{d.made_at.isoformat(timespec='seconds')} {d.action}" for d in decisions
+                ),
                 "decision_reasons": "; ".join(d.reason for d in decisions if d.reason),
             }
             records.append(record)

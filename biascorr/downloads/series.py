@@ -74,7 +74,10 @@ def area(source: Source, query: Query) -> Table:
     width = across.stop - across.start
     owners = np.repeat(np.arange(len(prints)), [len(each.rows) if each else 0 for each in prints])
     weights = csr_array(
-        (np.concatenate([each.shares for each in held]), ((rows - down.start) * width + columns - across.start, owners)),
+        (
+            np.concatenate([each.shares for each in held]),
+            ((rows - down.start) * width + columns - across.start, owners),
+        ),
         shape=((down.stop - down.start) * width, len(prints)),
     )
     parts = [
@@ -95,7 +98,9 @@ def area(source: Source, query: Query) -> Table:
             values["cover"] = np.nan_to_num(block.total(cover[1], np.minimum))
             yield _frame("area", names, block, values, inside < max(query.min_cover - 1e-6, 1e-9))
 
-    beyond = np.array([f"{name} ({1 - part:.1%})" for name, part in zip(names, inside, strict=True)])[inside < 0.999]
+    beyond = np.array([f"{name} ({1 - part:.1%})" for name, part in zip(names, inside, strict=True)])[
+        inside < 0.999
+    ]
     warnings = [f"Partly or wholly outside the radar: {some_of(beyond)}."] if beyond.size else []
     return Table(frames(), len(period) * len(names), period.hour_count * weights.shape[0], warnings)
 
@@ -105,7 +110,9 @@ def _footprints(result: Result, query: Query) -> list[Footprint | None]:
     for _, shape in query.area:
         prints.append(found := footprint(shapely.from_wkb(shape), result.radar.grid))
         if (pixels := pixels + (len(found.rows) if found else 0)) > MAX_AREA_PIXELS:
-            raise InputError(f"Together the polygons cover over {MAX_AREA_PIXELS:,} pixels. Send fewer at a time.")
+            raise InputError(
+                f"Together the polygons cover over {MAX_AREA_PIXELS:,} pixels. Send fewer at a time."
+            )
     return prints
 
 

@@ -73,7 +73,7 @@ def write_xlsx(frames: Iterable[pd.DataFrame], zone: tzinfo, about: dict[str, An
 
 def flatten(facts: dict[str, Any], prefix: str = "") -> dict[str, str]:
     """Nested facts as names and text, with the empty ones left out."""
-    flat = {}
+    flat: dict[str, str] = {}
     for name, value in facts.items():
         if isinstance(value, dict):
             flat |= flatten(value, f"{prefix}{name}_")

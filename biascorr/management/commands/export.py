@@ -33,24 +33,35 @@ class Command(command.Command):
         parser.add_argument("what", choices=KINDS)
         parser.add_argument("--out", required=True, metavar="FILE", help="or - for standard output")
         for name, field in DownloadForm.base_fields.items():
-            parser.add_argument(f"--{name.replace('_', '-')}", **{"help": field.help_text} | ARGUMENTS.get(name, {}))
-        parser.add_argument("--public", action="store_true", help="Only what a public network shows to anyone.")
+            details: dict[str, Any] = {"help": field.help_text, **ARGUMENTS.get(name, {})}
+            parser.add_argument(f"--{name.replace('_', '-')}", **details)
+        parser.add_argument(
+            "--public", action="store_true", help="Only what a public network shows to anyone."
+        )
 
     def run(self, options: Namespace) -> None:
         network, out = Network.named(options.slug), Path(options.out)
-        given = {name: value for name in DownloadForm.base_fields if (value := getattr(options, name)) is not None}
+        given = {
+            name: value for name in DownloadForm.base_fields if (value := getattr(options, name)) is not None
+        }
         require_options(options.what, set(given))
         given.setdefault("format", SUFFIXES.get(out.suffix.lower()))
         with ExitStack() as stack:
             files: Any = {
-                name: File(stack.enter_context(path.open("rb")), str(path)) for name in FILES if (path := given.get(name))
+                name: File(stack.enter_context(path.open("rb")), str(path))
+                for name in FILES
+                if (path := given.get(name))
             }
-            export = DownloadForm(network, options.what, given, files).export(public=options.public, wait=True)
+            export = DownloadForm(network, options.what, given, files).export(
+                public=options.public, wait=True
+            )
         for warning in export.warnings:
             self.stderr.write(warning)
         if options.out != "-":
             _write(export, out.resolve())
-            self.stdout.write(f"Wrote {out}" + (f", from run {run.name}." if (run := export.source.run) else "."))
+            self.stdout.write(
+                f"Wrote {out}" + (f", from run {run.name}." if (run := export.source.run) else ".")
+            )
         elif export.can_stream:
             sys.stdout.buffer.writelines(export.stream())
         else:

@@ -1,7 +1,5 @@
 from argparse import ArgumentParser, Namespace
 
-from django.urls import reverse
-
 from biascorr import releases
 from biascorr.science.methods import METHODS
 from citizen import invitations
@@ -20,6 +18,7 @@ class Command(command.Command):
 
     def run(self, options: Namespace) -> None:
         network = Network.named(options.slug)
-        release = releases.freeze(network, options.name, method=options.method, description=options.description)
-        address = invitations.default_address() + reverse("release", args=[network.slug, release.name])
-        self.stdout.write(releases.citation(release, address))
+        release = releases.freeze(
+            network, options.name, method=options.method, description=options.description
+        )
+        self.stdout.write(releases.citation(release, invitations.default_address()))

@@ -1,0 +1,16 @@
+// Follows a large download's progress, and shows the page anew when it has ended.
+const bar = document.querySelector("progress");
+
+async function follow() {
+  try {
+    const response = await fetch(bar.dataset.url);
+    const download = await response.json();
+    if (response.status === 404 || (response.ok && download.state !== "waiting")) return location.reload();
+    if (response.ok) bar.value = download.percent;
+  } catch {
+    // The connection may come back.
+  }
+  setTimeout(follow, 1000);
+}
+
+follow();
