@@ -30,6 +30,8 @@ class ReaderView(APIView):
 
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, InputError):
-            answer: APIException = Throttled(30, str(exc)) if isinstance(exc, TooMany) else ParseError(str(exc))
+            answer: APIException = (
+                Throttled(30, str(exc)) if isinstance(exc, TooMany) else ParseError(str(exc))
+            )
             return super().handle_exception(answer)
         return super().handle_exception(exc)

@@ -104,7 +104,9 @@ class Prepared(ReaderView):
     @extend_schema(tags=["downloads"], responses=DownloadSerializer)
     def get(self, request: ReaderAPIRequest, slug: str, pk: UUID) -> Response:
         """The progress of a large download. It is kept for a day."""
-        return Response(DownloadSerializer(responses.own_download(request, pk), context={"request": request}).data)
+        return Response(
+            DownloadSerializer(responses.own_download(request, pk), context={"request": request}).data
+        )
 
 
 class PreparedFile(ReaderView):

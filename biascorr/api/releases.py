@@ -36,7 +36,9 @@ class Releases(ReaderView):
     @extend_schema(tags=["downloads"], responses=ReleaseSerializer(many=True))
     def get(self, request: ReaderAPIRequest, slug: str) -> Response:
         """The network's releases, newest first."""
-        return Response(ReleaseSerializer(releases.of(request.network), many=True, context={"request": request}).data)
+        return Response(
+            ReleaseSerializer(releases.of(request.network), many=True, context={"request": request}).data
+        )
 
     @extend_schema(tags=["downloads"], request=NewReleaseSerializer, responses={201: ReleaseSerializer})
     def post(self, request: Any, slug: str) -> Response:

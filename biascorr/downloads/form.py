@@ -13,7 +13,7 @@ from biascorr.downloads.query import KINDS, Query, moment
 from biascorr.science.methods import METHODS
 from citizen.intake import YEARS
 from citizen.models import Network
-from citizen.tables import TableFile, read_points
+from citizen.tables import TableFile, TableOptions, read_points
 from groundwork.errors import InputError
 
 MAX_FILE_BYTES = 20_000_000
@@ -68,6 +68,9 @@ class DownloadForm(forms.Form):
     local_time = Switch(label="Local times", help_text="Write times in the network's zone, not UTC.")
     excel = Switch(label="CSV for Excel", help_text="Mark a CSV as UTF-8, so that Excel reads any script.")
 
+    # How to read the file of points, where guessing is not enough.
+    table_options: TableOptions | None = None
+
     def __init__(self, network: Network, what: str, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.network, self.what, kind = network, what, KINDS[what]
@@ -100,7 +103,7 @@ class DownloadForm(forms.Form):
         if not (file := self.cleaned_data["points"]):
             return []
         try:
-            frame = read_points(TableFile(file.name, _contents(file))).frame
+            frame = read_points(TableFile(file.name, _contents(file)), self.table_options).frame
         except InputError as error:
             raise forms.ValidationError(str(error)) from error
         if not 0 < len(frame) <= MAX_POINTS:
@@ -139,7 +142,7 @@ class DownloadForm(forms.Form):
         if self.what == "readings" and values.get("run") and not values.get("release"):
             self.add_error("run", "Only a release keeps its readings, so name one or leave the run out.")
 
-    def export(self, *, public: bool = False, wait: bool = False) -> Export:
+    def export(self, *, public: bool, wait: bool) -> Export:
         """Raises InputError, naming each option that is wrong."""
         if not self.is_valid():
             faults = (

@@ -29,7 +29,7 @@ class DownloadThrottle(UserRateThrottle):
 
 def answer(request: Any, form: DownloadForm) -> HttpResponseBase | Download:
     """The file itself, or the task that is making it. A visitor cannot hold a server thread for long."""
-    export = form.export(public=request.public)
+    export = form.export(public=request.public, wait=not request.public)
     export.require_modest()
     if not export.is_quick and (request.public or not export.can_stream):
         return preparing.request(export, request.user if request.user.is_authenticated else None)

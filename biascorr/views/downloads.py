@@ -27,11 +27,15 @@ def downloads(request: ReaderRequest, network: Network) -> HttpResponseBase:
         elif form.is_valid():
             try:
                 answer = responses.answer(request, form)
-                return redirect("prepared", network.slug, answer.pk) if isinstance(answer, Download) else answer
+                return (
+                    redirect("prepared", network.slug, answer.pk) if isinstance(answer, Download) else answer
+                )
             except InputError as error:
                 problem = str(error)
     else:
-        form = DownloadForm(network, what, initial=request.GET.dict() | {"station": request.GET.getlist("station")})
+        form = DownloadForm(
+            network, what, initial=request.GET.dict() | {"station": request.GET.getlist("station")}
+        )
     _dress(form, network)
     own = network.downloads.filter(person=request.user.pk) if request.user.is_authenticated else None
     context = {
@@ -56,7 +60,9 @@ def _dress(form: DownloadForm, network: Network) -> None:
     """Offer choices where a script would type a name."""
     fields = form.fields
     names = network.releases.values_list("name", flat=True)
-    fields["release"].widget = forms.Select(choices=[("", "None: the latest numbers"), *((n, n) for n in names)])
+    fields["release"].widget = forms.Select(
+        choices=[("", "None: the latest numbers"), *((n, n) for n in names)]
+    )
     if "station" in fields:
         stations = network.stations.filter(kind="citizen") if form.what == "readings" else network.stations
         fields["station"].widget.choices = stations.values_list("code", "code")

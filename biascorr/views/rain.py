@@ -35,7 +35,9 @@ def rain(request: ReaderRequest, network: Network) -> HttpResponse:
 
 
 def _plot(result: runs.Result, latitude: float, longitude: float) -> str:
-    estimate = result.correction.adjustment.series(result.radar, *result.radar.grid.locate([latitude], [longitude]))
+    estimate = result.correction.adjustment.series(
+        result.radar, *result.radar.grid.locate([latitude], [longitude])
+    )
     times, zone = result.radar.hour_ends, result.calendar.zone
     figure = Figure((11, 5.5), layout="constrained")
     hourly, running = figure.subplots(2, sharex=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from citizen import moderation
 from citizen.models import GaugeHour
+from groundwork.models import Job
 from radar.science.scan import Scan
 from tests.biascorr.basins import make_basin
 from tests.factories import make_network, make_reading, make_station
@@ -36,5 +37,6 @@ def store_basin(days=3, *, approve=True, slug="tubma", **options):
     moderation.approve_unflagged(network, readings, None, "")
     if approve:
         moderation.approve_days(network, evidence.approved_days, None)
+    Job.objects.filter(kind="correct").delete()  # no worker is coming, so the first reader computes the run
     network.refresh_from_db()
     return network, radar, evidence

@@ -12,6 +12,8 @@ from biascorr.downloads.export import Export
 from biascorr.downloads.form import DownloadForm, require_options
 from biascorr.downloads.query import CONTENT_TYPES, KINDS
 from citizen.models import Network
+from citizen.tables import TableOptions, add_table_arguments
+from citizen.tables.options import FILE_OPTIONS
 from groundwork import command
 from groundwork.errors import InputError
 
@@ -38,6 +40,7 @@ class Command(command.Command):
         parser.add_argument(
             "--public", action="store_true", help="Only what a public network shows to anyone."
         )
+        add_table_arguments(parser)
 
     def run(self, options: Namespace) -> None:
         network, out = Network.named(options.slug), Path(options.out)
@@ -52,9 +55,11 @@ class Command(command.Command):
                 for name in FILES
                 if (path := given.get(name))
             }
-            export = DownloadForm(network, options.what, given, files).export(
-                public=options.public, wait=True
+            form = DownloadForm(network, options.what, given, files)
+            form.table_options = TableOptions.from_dict(
+                {name: getattr(options, name) for name in FILE_OPTIONS}
             )
+            export = form.export(public=options.public, wait=True)
         for warning in export.warnings:
             self.stderr.write(warning)
         if options.out != "-":
