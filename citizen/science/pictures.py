@@ -110,7 +110,7 @@ def _read_exif(block: bytes) -> tuple[int | None, datetime | None]:
         orientation = exif.get(ExifTags.Base.Orientation)
         details = exif.get_ifd(ExifTags.IFD.Exif)
         written = details.get(ExifTags.Base.DateTimeOriginal) or exif.get(ExifTags.Base.DateTime)
-        return orientation, datetime.fromisoformat(str(written)[:19].replace(":", "-", 2))
+        return orientation, datetime.strptime(str(written)[:19], "%Y:%m:%d %H:%M:%S")  # noqa: DTZ007
     except DECODING_ERRORS:
         return orientation, None
 

@@ -3,7 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
-from citizen import invitations
+from citizen import invitations, phones
 from citizen.forms.accounts import NewAccountForm, NewVolunteerForm
 from citizen.models import Person, Role
 from citizen.views.home import FIRST_PAGE
@@ -16,7 +16,9 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     invitation = invitations.open_invitations(secret).select_related("network", "station", "person").first()
     if invitation is None:
         return render(request, "citizen/join_closed.html", status=410)
-    person = invitation.person or (request.user if isinstance(request.user, Person) else None)
+    # On a shared phone, whoever is signed in may not be the one who was invited.
+    signed_in = request.user if isinstance(request.user, Person) and "new" not in request.GET else None
+    person = invitation.person or signed_in
     data = request.POST if request.method == "POST" else None
     form: NewAccountForm | NewVolunteerForm | None = None
     if person is None and invitation.role == Role.VOLUNTEER:
@@ -35,6 +37,8 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     except InputError:
         return render(request, "citizen/join_closed.html", status=410)
     login(request, person, backend="django.contrib.auth.backends.ModelBackend")
+    if invitation.role == Role.VOLUNTEER:
+        phones.note(request, person)
     if invitation.network is None:
         return redirect("home")
     return redirect(FIRST_PAGE[Role(invitation.role)], invitation.network.slug)

@@ -1,6 +1,8 @@
 import uuid
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
 from citizen.models import Reading, Token
 from tests.factories import make_member, make_network, make_photo, make_station
@@ -36,6 +38,20 @@ def test_a_new_reading_a_repeat_and_a_conflict_get_201_200_and_409(send):
     assert send(rain_mm="๑๒,๕", observed_at="2024-07-01T00:00Z").status_code == 200
     assert send(rain_mm="13").status_code == 409
     assert Reading.objects.get().rain_mm == 12.5
+
+
+@pytest.mark.parametrize(("hours", "cases"), [(3, ["fast"]), (-24, ["slow"]), (-0.1, [])])
+def test_a_wrong_clock_is_flagged_although_the_readings_time_looks_right(send, network, hours, cases):
+    due = network.calendar.due(network.today() - timedelta(days=2))
+    send(observed_at=due.isoformat(), sent_at=(timezone.now() + timedelta(hours=hours)).isoformat())
+    assert [flag.evidence["case"] for flag in Reading.objects.get().flags.all()] == cases
+
+
+def test_a_phone_clock_at_1980_is_kept_and_flagged(send):
+    assert send(observed_at="1980-01-06T07:00+07:00", sent_at="1980-01-06T07:01+07:00").status_code == 201
+    reading = Reading.objects.get()
+    assert reading.flags.get().name == "clock"
+    assert timezone.now() - reading.received_at < timedelta(minutes=5)
 
 
 def test_json_numbers_are_taken(send):

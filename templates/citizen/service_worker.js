@@ -1,0 +1,1 @@
+{% load static %}importScripts("{% static 'js/report/outbox.js' %}", "{% static 'js/report/worker.js' %}");
