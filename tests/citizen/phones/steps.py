@@ -7,7 +7,8 @@ from tests.sites import wait_for
 
 
 def wait_until_stored(page):
-    stored = "async () => !!navigator.serviceWorker.controller && !!await caches.match(location.href, {ignoreVary: true})"
+    stored = """async () =>
+        !!navigator.serviceWorker.controller && !!await caches.match(location.href, { ignoreVary: true })"""
     wait_for(lambda: page.evaluate(stored), "the page to store itself")
 
 
