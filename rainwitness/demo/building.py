@@ -136,16 +136,16 @@ def _moderate(network: Network, sent: list[Report]) -> None:
     pending = network.readings.filter(status=Reading.Status.PENDING)
     ordinary = []
     for reading in pending.filter(pk__in=by_id).alone_in_day().prefetch_related("flags"):
-        report, flagged = by_id[reading.pk], bool(reading.flags.all())
+        report = by_id[reading.pk]
         if report.mistake in (Mistake.DECIMAL_SLIP, Mistake.FALSE_ZERO):
             reason = f"The photo shows {report.caught_mm:g} mm."
             moderation.correct(reading, moderator, rain_mm=report.caught_mm, reason=reason)
-        elif not flagged:
-            ordinary.append(reading)
         elif report.mistake == Mistake.SHELTERED:
             moderation.reject(reading, moderator, reason="This gauge catches too little. Is it under a tree?")
-        else:
+        elif reading.flags.all():
             moderation.approve(reading, moderator)
+        else:
+            ordinary.append(reading)
     moderation.approve_unflagged(network, ordinary, moderator, "")
     decided = set(network.days.values_list("date", flat=True))
     moderation.approve_days(network, {report.day for report in sent} - decided, moderator)

@@ -13,7 +13,7 @@ from rainwitness.demo.photos import CAPACITY_MM
 
 LATE_GAUGE, LATE_BY = "R.6", timedelta(hours=2, minutes=40)
 # From this day on, a branch hangs over it.
-SHELTERED_GAUGE, SHELTERED_FROM, SHELTERED_CATCH = "R.11", 17, 0.35
+SHELTERED_GAUGE, SHELTERED_FROM, SHELTERED_CATCH = "R.10", 14, 0.35
 # The days of each ten on which a mistake is made, if the rain allows it.
 LATE_DAYS, SLIP_DAYS, ZERO_DAYS = (8,), (4, 9), (1, 9)
 

@@ -42,7 +42,7 @@ def start(monkeypatch):
 
 @pytest.fixture
 def brief(monkeypatch):
-    monkeypatch.setattr(building, "HISTORY_DAYS", 2)
+    monkeypatch.setattr(building, "HISTORY_DAYS", 1)
     monkeypatch.setattr(building, "CATCH_UP_DAYS", 2)
     monkeypatch.setattr(building, "PHOTO_DAYS", 0)
 
@@ -66,7 +66,10 @@ def test_the_demo_has_a_queue_a_link_for_each_role_and_a_correction_that_finds_t
     assert [reading.day for reading in queue] == [morning] * 15
     assert all(reading.photo.display for reading in queue)
     assert not queue.filter(station__keepers=account(network, Role.VOLUNTEER)).exists()
-    assert not network.readings.filter(flags__name__in=["photo", "clock"]).exists()
+    assert set(queue.values_list("flags__name", flat=True)) >= {"outlier", "false_zero", "timing"}
+    raised = set(network.readings.values_list("flags__name", flat=True))
+    assert raised >= {"double_mass", "over_capacity"}
+    assert not raised & {"photo", "clock"}
 
     links = re.findall(r"http://testserver\S+", printed)
     assert len(links) == 4
@@ -117,7 +120,7 @@ def test_an_interrupted_build_leaves_nothing_and_the_next_one_is_whole(brief, mo
         with pytest.raises(KeyboardInterrupt):
             advance(0)
     assert not any(model.objects.exists() for model in (Network, Person, StoredScan, Job))
-    assert advance(0).network.readings.count() == 31
+    assert advance(0).network.readings.count() == 15
 
 
 def test_a_later_start_catches_up_and_keeps_what_a_visitor_did(brief):
@@ -132,19 +135,19 @@ def test_a_later_start_catches_up_and_keeps_what_a_visitor_did(brief):
         network.stations.filter(code=code).update(code=f"renamed {code}")
 
     assert advance(0).last_day == morning
-    assert approved_days(network) == [morning - 2 * DAY, morning - DAY]
+    assert approved_days(network) == [morning - DAY]
     assert Reading.objects.get(pk=rejected.pk).status == "rejected"
     assert [(r.pk, r.status) for r in own.station.readings.filter(day__gte=morning - DAY)] == [
         (own.id, "pending")
     ]
     assert network.readings.waiting().filter(day=morning).count() == 14
-    assert np.isfinite(runs.load(runs.latest(network)).radar.maps(slice(None))).sum() == 72 * 96 * 96
+    assert np.isfinite(runs.load(runs.latest(network)).radar.maps(slice(None))).sum() == 48 * 96 * 96
 
 
 def test_a_long_absence_leaves_an_outage_and_still_has_this_mornings_queue(brief):
     advance(100)
     network, morning = advance(0).network, Demo.latest_morning()
-    assert approved_days(network) == [morning - n * DAY for n in (101, 100, 1)]
+    assert approved_days(network) == [morning - n * DAY for n in (100, 1)]
     assert network.readings.filter(day=morning - 100 * DAY, status="approved").count() == 16
     assert set(network.readings.waiting().values_list("day", flat=True)) == {morning}
 

@@ -30,4 +30,4 @@ def test_no_rain_is_lost_between_readings_except_under_the_tree(month):
     record, sent = month
     for code, true_mm in record.citizen_mm.iloc[1:-1].sum().items():
         caught_mm = sum(report.caught_mm for report in sent if report.code == code)
-        assert caught_mm < 0.8 * true_mm if code == "R.11" else caught_mm == pytest.approx(true_mm, abs=2)
+        assert caught_mm < 0.8 * true_mm if code == "R.10" else caught_mm == pytest.approx(true_mm, abs=2)
