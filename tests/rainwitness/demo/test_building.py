@@ -72,11 +72,11 @@ def test_the_demo_has_a_queue_a_link_for_each_role_and_a_correction_that_finds_t
     assert not raised & {"photo", "clock"}
 
     links = re.findall(r"http://testserver\S+", printed)
-    assert len(links) == 4
-    page = Client().post(links[1], follow=True)
-    assert page.wsgi_request.user.name == "Demo moderator"
-    assert "Simulated data" in page.text
-    assert not any(person.has_usable_password() for person in Person.objects.all())
+    for role, link in zip(Role, links, strict=True):
+        page = Client().post(link, follow=True)
+        assert page.wsgi_request.user.name == f"Demo {role}"
+        assert not page.wsgi_request.user.has_usable_password()
+        assert "Simulated data" in page.text
 
     result, basin = (
         runs.load(runs.latest(network)),
