@@ -146,7 +146,9 @@ def test_scans_accumulate_to_the_radars_hours(basin, wet_day):
     start = datetime(2019, 7, 31, tzinfo=UTC) + timedelta(days=wet_day.start)
     assert [scan.time for scan in scans] == [start + timedelta(minutes=15 * n) for n in range(97)]
     frames = [Frame(int(s.time.timestamp()), rain_rate(s.values, s.quantity, chain)) for s in scans]
-    hours_mm = np.array([accumulate(frames[n : n + 5], frames[n + 4].time_s, chain) for n in range(0, 96, 4)])
+    hours_mm = np.array(
+        [accumulate(frames[n : n + 5], frames[n + 4].time_s, chain, pixel_km=1) for n in range(0, 96, 4)]
+    )
     assert hours_mm.sum() == pytest.approx(record.radar.rain_mm.sum(), rel=0.06)
     assert np.corrcoef(hours_mm.ravel(), record.radar.rain_mm.ravel())[0, 1] > 0.98
 
