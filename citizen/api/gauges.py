@@ -1,3 +1,4 @@
+import math
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
@@ -38,10 +39,15 @@ class GaugePostSerializer(serializers.Serializer[Any]):
         child=GaugeValueSerializer(), allow_empty=False, max_length=MAX_VALUES
     )
 
+    def validate_minutes(self, minutes: float) -> float:
+        if math.isnan(minutes):
+            raise serializers.ValidationError("Give a number.")
+        return minutes
+
     def validate(self, post: dict[str, Any]) -> dict[str, Any]:
         times = sorted(value["time"] for value in post["values"])
         for earlier, later in pairwise(times):
-            if not later - earlier >= timedelta(minutes=post["minutes"] * (1 - JITTER)):
+            if later - earlier < timedelta(minutes=post["minutes"] * (1 - JITTER)):
                 cause = f"Those ending {earlier.isoformat()} and {later.isoformat()} cover the same time."
                 raise serializers.ValidationError({"values": [cause]})
         return post

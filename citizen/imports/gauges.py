@@ -10,6 +10,7 @@ from citizen import gauges, tables
 from citizen.imports.matching import match_stations
 from citizen.imports.report import Report, local
 from citizen.models import Network, Station
+from citizen.science.gauge_hours import JITTER
 from citizen.tables.table import naming, some
 
 
@@ -28,6 +29,7 @@ def import_gauges(
             network, table, Station.Kind.AUTOMATIC, report, skip_unknown=skip_unknown
         )
         keys = frame["station"].map({name: station.pk for name, station in stations.items()})
+        report.warnings += _changed_steps(frame, stations)
         outcome = gauges.store(network, frame.assign(station=keys))
     report.note_extent(network, table.frame["end"])
     report.results += [
@@ -53,6 +55,17 @@ def import_gauges(
             "Each value must be the rain of its own step."
         )
     return report
+
+
+def _changed_steps(frame: pd.DataFrame, stations: dict[str, Station]) -> list[str]:
+    """A short file with gaps can show a longer step than its gauge has, and then its hours are too low."""
+    changes = []
+    for name, minutes in frame.groupby("station")["minutes"].median().items():
+        latest = stations[name].gauge_values.order_by("end").last()
+        if latest and abs(minutes - latest.minutes) > JITTER * latest.minutes:
+            changes.append(f"{stations[name].code} from {latest.minutes:.3g} to {minutes:.3g} minutes")
+    advice = "If rows are only missing, import it again with --step-minutes."
+    return [f"The step has changed: {some(changes)}. {advice}"] if changes else []
 
 
 def _only_rises(rain_mm: pd.Series) -> bool:

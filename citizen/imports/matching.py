@@ -9,7 +9,7 @@ from citizen.imports.placement import check_places
 from citizen.imports.report import Report
 from citizen.imports.stations import add_stations
 from citizen.models import Network, Station
-from citizen.tables.headers import fold
+from citizen.tables.cells import fold
 from citizen.tables.places import distinct_places
 from citizen.tables.rain import RainTable
 from citizen.tables.table import RowError, quote, some
@@ -64,7 +64,7 @@ def _finder(stations: list[Station], *, loosely: bool) -> Callable[[str], Statio
     by_code = {station.code: station for station in stations}
 
     def key(text: str) -> str:
-        text = fold(text)
+        text = fold(text).rstrip(".")
         return text.lstrip("0") if text.isdigit() else text
 
     alike = defaultdict(set)

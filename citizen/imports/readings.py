@@ -51,7 +51,9 @@ def import_readings(
             raise RowError(rows[error.submission], str(error)) from error
     report.note_extent(network, table.frame["observed_at"])
     report.results.append(f"Readings: {len(new):,} new, {len(known):,} already stored.")
-    if approve and not dry_run:
+    if approve and dry_run:
+        report.results.append("Those that QC does not flag would be approved, and so would their days.")
+    elif approve:
         _approve(network, known + [receipt.reading for receipt in receipts], report, actor)
     return report
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from citizen.science.amounts import ascii_digits
 from citizen.tables.table import RowError, quote
 from groundwork.errors import InputError
 
@@ -28,6 +29,11 @@ def tidy(text: str) -> str:
     if text.startswith('="') and text.endswith('"'):  # how exports keep Excel from dropping zeros
         text = text[2:-1]
     return " ".join(text.split())
+
+
+def fold(text: str) -> str:
+    """One spelling for letter case, full-width letters and other scripts' digits."""
+    return ascii_digits(unicodedata.normalize("NFKC", text)).casefold()
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,21 @@ def assign(headings: Sequence[Heading], choices: Sequence[str], wanted: Wanted) 
         index = chosen[role] if role in chosen else _best(role, free, headings, wanted)
         if index is not None:
             columns[role] = index
+    if not {"station", "name"} & chosen.keys() and "name" not in columns:
+        columns |= _id_and_name(headings, wanted)
     return columns
+
+
+def _id_and_name(headings: Sequence[Heading], wanted: Wanted) -> dict[str, int]:
+    """Beside a column of ids, one that is headed only `station` holds names."""
+    codes = [i for i, heading in enumerate(headings) if heading.role == "station"]
+    names = [i for i in codes if headings[i].rank == headers.VAGUE_STATION_RANK]
+    codes = [i for i in codes if i not in names]
+    if len(codes) != 1 or len(names) != 1:
+        return {}
+    if "rain" in wanted.roles and headings[codes[0]].rank > headers.VAGUE_STATION_RANK:
+        return {}  # in a table of rain, `id` is the row's own
+    return {"station": codes[0], "name": names[0]}
 
 
 def _choice(choice: str, headings: Sequence[Heading], wanted: Wanted) -> tuple[str, int | None]:

@@ -39,7 +39,7 @@ _CLOCK = re.compile(
 )
 _GAP = r"[-/., ]+"
 _WORD = r"[a-zก-๛][a-zก-๛. ]*?"
-_REST = r"\.?(?:[t ,_:-]+(?P<clock>\d.*)|,? ?)"
+_REST = r"\.?(?:[t ,_-]+(?P<clock>\d.*)|,? ?)"
 _FORMS = [
     (re.compile(pattern), order)
     for pattern, order in [
@@ -70,6 +70,8 @@ class Stamps(NamedTuple):
     days: NDArray[np.float64]
     seconds: NDArray[np.float64]
     offset_seconds: NDArray[np.float64]
+    # Of day, month and year, if the dates needed one.
+    order: str | None
 
 
 def read_stamps(cells: Cells, options: TableOptions, facts: dict[str, str], hint: str = "") -> Stamps:
@@ -86,7 +88,8 @@ def read_stamps(cells: Cells, options: TableOptions, facts: dict[str, str], hint
         return known[key]
 
     result = cells.parse(days, float)
-    if any(w.order is None for w in written):
+    needed = any(w.order is None for w in written)
+    if needed:
         facts["Dates"] = _ORDER_WORDS[order]
     numbers, first_order = next(iter(known))
     year, meant = numbers[first_order.index("y")], _date(numbers, first_order, options.era).year
@@ -97,6 +100,7 @@ def read_stamps(cells: Cells, options: TableOptions, facts: dict[str, str], hint
         result,
         cells.spread([w.seconds for w in written], float),
         cells.spread([w.offset_seconds for w in written], float),
+        order if needed else None,
     )
 
 
@@ -139,7 +143,7 @@ def _clock(text: str) -> tuple[float, float]:
 
 def _written(text: str) -> Written:
     text = plain(text)
-    if re.fullmatch(r"\d{5,6}(?:[.,]\d+)?|1\d{9}(?:\d{3}|\.\d+)?", text) and not re.match(r"19\d{8}$", text):
+    if re.fullmatch(r"\d{5}(?:[.,]\d+)?|1[0-8]\d{8}(?:\d{3}|\.\d+)?", text):
         return _counted(float(text.replace(",", ".")))
     if not _FORMS[0][0].fullmatch(text):
         text = " ".join(_FILLER.sub(" ", text).split()).strip(", ")
@@ -159,7 +163,7 @@ def _counted(number: float) -> Written:
     if number >= 1e9:
         moment = datetime.fromtimestamp(round(number / 1000 if number >= 1e12 else number), UTC)
         offset = 0.0
-    elif 25569 <= number < 73051 or 223900 <= number < 271400:  # 1970 to 2099, in either era
+    elif 25569 <= number < 73051:  # 1970 to 2099
         moment = datetime(1899, 12, 30, tzinfo=UTC) + timedelta(minutes=round(number * 1440))
         offset = np.nan
     else:

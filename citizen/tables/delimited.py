@@ -11,7 +11,6 @@ from itertools import chain
 from citizen.tables import headers
 from citizen.tables.options import SEPARATORS
 from citizen.tables.table import RowError
-from groundwork.errors import InputError
 
 _LAST_LINE = "\uffff"
 
@@ -19,8 +18,6 @@ _LAST_LINE = "\uffff"
 def find_separator(text: str) -> str:
     """The name of the one under which most columns are known, and then most rows are of one length."""
     head = text[:200_000]
-    if len(re.findall("[\x01-\x08\x0e-\x19]", head)) > len(head) / 100:
-        raise InputError("This is not a table. CSV, TSV and xlsx are read, and NetCDF for automatic gauges.")
     declared = re.match(r'"?sep=(.)', head, re.IGNORECASE)
     for name, mark in SEPARATORS.items():
         if declared and declared[1] == mark:
@@ -44,17 +41,28 @@ def find_separator(text: str) -> str:
 
 
 def split(text: str, separator: str) -> Iterator[list[str]]:
-    number = 0
+    number, quoted = 0, '"' in text
     last: list[str] = []
     try:
         for row in _reader(chain(io.StringIO(text, newline=None), [_LAST_LINE]), separator):
             if number:
                 yield last
+            if quoted:
+                _require_no_swallowed_rows(number + 1, row, SEPARATORS[separator])
             number, last = number + 1, row
     except csv.Error:
         raise RowError(number + 1, "A cell is far too long. Is a closing quotation mark missing?") from None
     if last != [_LAST_LINE]:
         raise RowError(number, "A quotation mark is never closed.")
+
+
+def _require_no_swallowed_rows(number: int, row: list[str], mark: str) -> None:
+    """Two stray quotation marks make one cell of all the rows between them."""
+    for cell in row:
+        if "\n" in cell and mark != " " and _LAST_LINE not in cell:
+            line = cell.split("\n")[1]
+            if line.count(mark) >= max(len(row) - 1, 2) and re.search(r"\d", line):
+                raise RowError(number, "A quoted cell runs on over other rows. Is a quotation mark missing?")
 
 
 def _reader(lines: Iterator[str], separator: str) -> Iterator[list[str]]:

@@ -16,6 +16,7 @@ _MARKS = {
 # A Thai syllable's vowels and tone marks can stand only in certain places around a consonant.
 _THAI_WORD = re.compile("(?:[เ-ไ]{0,2}[ก-ฮ][ัิ-ฺ็ํ]?[่-์]?[ะาำๅ]{0,2}|[ๆฯ๐-๙])++")
 _THAI_CUES = re.compile("[ะ-ไ่-์๐-๙]|[ก-ฮ]{2}\\.|[ก-ฮ]\\.[ก-ฮ0-9]")
+_THAI_RARE = re.compile("[ฃฅฆฌฎฏฐฑฒฤฦฬฮฺๅํ๎ฯษ]|[ฝผฟ](?![นเ])")
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "gbk", "big5", "cp932", "cp949")
 
@@ -23,6 +24,8 @@ _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "gbk", "big5", "cp932", 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and its encoding in words."""
     certain = encoding or _marked(data)
+    if not certain and len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:10_000])) > len(data[:10_000]) / 100:
+        raise InputError("This is not a table. CSV, TSV and xlsx are read, and NetCDF for automatic gauges.")
     try:
         return data.decode(certain or "utf-8").lstrip("\ufeff"), certain or "utf-8"
     except LookupError:
@@ -38,9 +41,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     start = re.search(rb"[\x80-\xff]", data)
     near = data[max(start.start() - 100, 0) if start else 0 :][:1_000_000]
     words = list(dict.fromkeys(w for w in re.split(rb'[\t\r\n,;"]+', near) if not w.isascii()))[:500]
-    if 2 * sum(_fits(word, "utf-8") for word in words) >= len(words):
+    sample = b" ".join(words)
+    letters = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
+    if letters.count("\ufffd") <= len(letters) / 3:
         raise RowError(row, f"This row is in another encoding than the rest, which is UTF-8. {advice}")
-    guess = _code_page(b" ".join(words))
+    guess = _code_page(sample)
     if not guess or not _fits(data, guess):
         raise RowError(row, f"This is not UTF-8 text, and its encoding cannot be told. {advice}")
     return data.decode(guess), f"{guess} (a guess: check the names, and change it with --encoding)"
@@ -83,12 +88,17 @@ def _code_page(sample: bytes) -> str | None:
 def _is_thai(sample: bytes) -> bool:
     if not _fits(sample, "cp874"):
         return False
+    if _fits(sample, "euc_kr") and re.fullmatch("[ -~]*(?:[가-힣][ -~]*){4,}", sample.decode("euc_kr")):
+        return False  # Korean shares its bytes with Thai consonants
     text = sample.decode("cp874")
     words = re.findall("[ก-๛]+", text)
     sound = sum(len(word) for word in words if _THAI_WORD.fullmatch(word))
     in_latin_words = len(re.findall("[a-zA-Z][ก-๛]|[ก-๛][a-z]", text))
     letters = sum(map(len, words))
-    return sound > 0.9 * letters and in_latin_words < 0.2 * letters and bool(_THAI_CUES.search(text))
+    rare = len(_THAI_RARE.findall(text))
+    return (
+        sound > 0.9 * letters and max(in_latin_words, rare) < 0.2 * letters and bool(_THAI_CUES.search(text))
+    )
 
 
 def _oddities(text: str) -> int:

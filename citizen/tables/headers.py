@@ -1,11 +1,11 @@
 """What a column's heading says: its role, and perhaps a unit, a zone or a period."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from citizen.science.amounts import ascii_digits
+from citizen.tables import units
+from citizen.tables.cells import fold
 
 SEARCHED_ROWS = 100
 # Names are written without spaces or signs. Those after a | give way to those before it.
@@ -20,14 +20,14 @@ _NAMES = {
     "kind": "kind stationkind ประเภทสถานี | type stationtype gaugetype ประเภท ชนิด",
     "capacity": "capacity gaugecapacity ความจุ",
     "date": """observationdate obsdate dateobserved readingdate measuredate วันที่วัด วันที่ตรวจวัด |
-        date วันที่ วันเดือนปี วดป datum fecha""",
+        date enddate วันที่ วันเดือนปี วดป datum fecha""",
     "time": """observedat observationtime obstime readingtime readat measuredat measuredatetime
         observationdatetime rainfalldatetime timeobserved เวลาวัด เวลาที่วัด เวลาตรวจวัด |
         end endtime timeend hourend hourending periodend enddatetime เวลาสิ้นสุด |
         time datetime dateandtime เวลา วันเวลา วันที่เวลา วันและเวลา วันที่และเวลา | hour hr ชั่วโมง |
         timestamp ประทับเวลา""",
     "start": """emptiedat lastemptied start starttime timestart hourstart hourbeginning periodstart
-        startdatetime เวลาเริ่ม เวลาเริ่มต้น""",
+        startdate startdatetime เวลาเริ่ม เวลาเริ่มต้น""",
     "year": "year yyyy yr ปี พศ ปีพศ คศ ปีคศ",
     "month": "month เดือน",
     "day": "day วัน",
@@ -42,18 +42,9 @@ _NAMES = {
     "overflowed": "overflowed overflow ล้น",
     "note": "note notes comment comments remark remarks หมายเหตุ",
 }
-ROLES = tuple(_NAMES)
-UNITS = {
-    **dict.fromkeys(["mm/h", "mm/hr", "mm/hour", "mm_h", "mm h-1", "mmh", "มม./ชม", "มม/ชม"], "mm/h"),
-    **dict.fromkeys(["in/h", "in/hr"], "in/h"),
-    **dict.fromkeys(["0.1 mm", "0.1mm", "0,1 mm", "1/10 mm", "tenths of mm"], "0.1 mm"),
-    **dict.fromkeys(["mm", "millimetres", "millimeters", "มม", "ม.ม", "มิลลิเมตร", "kg m-2", "l/m2"], "mm"),
-    **dict.fromkeys(["cm", "centimetres", "centimeters", "ซม", "เซนติเมตร"], "cm"),
-    **dict.fromkeys(["inches", "inch", "in", "นิ้ว", '"'], "in"),
-}
-_UNIT = "|".join(re.escape(unicodedata.normalize("NFKC", unit)) for unit in UNITS)
-_UNIT_WORD = re.compile(rf"(?<![a-z])({_UNIT})(?![a-z])(?![ _](?:{_UNIT}|\d))")
+VAGUE_STATION_RANK = 2
 _ZONE = re.compile(r"(?<![a-z])(?:(?:utc|gmt) ?(?:[+-] ?\d\d?(?::?\d\d)?)?|ict)(?![a-z])")
+_BRACKETED_ZONE = re.compile(r"(?<=[(\[])(?:[+-]\d\d:?\d\d|[A-Z][a-z]{3,}/[A-Z][A-Za-z_/]+)(?=[)\]])")
 _PERIOD = re.compile(r"(?:ราย ?)?(\d{1,4})[ _-]?(minutes?|mins?|m|นาที|hours?|hrs?|h|ชั่วโมง|ชม)(?![a-z])")
 _PERIOD_WORDS = {"hourly": 60, "รายชั่วโมง": 60, "daily": 1440, "รายวัน": 1440}
 _FILLER = re.compile(r"(?<![a-z])(?:local|iso|deg|degrees?|decimal|dd|wgs ?84|in|of|the|[ne])(?![a-z])|องศา")
@@ -64,11 +55,6 @@ TOTAL = re.compile(
     r"|(?:ผล|ยอด|ค่า|ฝน)?(?:รวม|เฉลี่ย|สูงสุด|ต่ำสุด)(?:ทั้ง.*|ราย.*|เดือน.*)?(?![ก-๛])",
     re.IGNORECASE,
 )
-
-
-def fold(text: str) -> str:
-    """One spelling for letter case, full-width letters and other scripts' digits."""
-    return ascii_digits(unicodedata.normalize("NFKC", text)).casefold()
 
 
 def squash(text: str) -> str:
@@ -95,32 +81,27 @@ class Heading:
     @property
     def label(self) -> str:
         """Without a unit in brackets, as the name of a wide table's station."""
-        return _BRACKETS.sub(lambda part: "" if unit_in(part[0]) else part[0], self.text).strip()
+        return _BRACKETS.sub(lambda part: "" if units.unit_named(part[0]) else part[0], self.text).strip()
 
 
 def understand(text: str) -> Heading:
     plain = fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", text[:200]))
-    zone, period = _ZONE.search(plain), _PERIOD.search(plain)
+    zone, period = _ZONE.search(plain) or _BRACKETED_ZONE.search(text), _PERIOD.search(plain)
     minutes = next((minutes for word, minutes in _PERIOD_WORDS.items() if word in plain), None)
     if period:
         minutes = int(period[1]) * (1 if period[2][0] in "mน" else 60)
     bare = _BRACKETS.sub(" ", plain)
-    for pattern in (_ZONE, _PERIOD, _UNIT_WORD, _FILLER, re.compile("|".join(_PERIOD_WORDS))):
+    for pattern in (_ZONE, _PERIOD, units.IN_HEADING, _FILLER, re.compile("|".join(_PERIOD_WORDS))):
         bare = pattern.sub(" ", bare)
-    unit = unit_in(plain)
+    unit = units.unit_in_heading(plain)
     # A heading in two languages, such as "สถานี (Station)", is known by either.
     spellings = (plain, bare, re.sub("[ก-๛]", "", bare), re.sub("[a-z]", "", bare))
     role, rank = next((_KNOWN[s] for s in map(squash, spellings) if s in _KNOWN), (None, 0))
-    if unit and not role and not squash(bare):
+    if unit in ("mm", "in") and not role and not squash(bare):
         role, rank = "rain", 2
     return Heading(
         text, role, rank, unit if role not in ("date", "time") else None, zone and zone[0], minutes
     )
-
-
-def unit_in(text: str) -> str | None:
-    found = _UNIT_WORD.search(fold(text))
-    return found and {fold(name): unit for name, unit in UNITS.items()}[found[1]]
 
 
 def count_known(row: Sequence[str]) -> int:
@@ -130,7 +111,7 @@ def count_known(row: Sequence[str]) -> int:
 def is_unit_row(row: Sequence[str]) -> bool:
     """Whether it only explains the headings above it, as `,UTC,mm` does."""
     explains = re.compile(
-        rf"(?:{_UNIT}|{_ZONE.pattern}|{_FILLER.pattern}|[ymdhs/:. -]+"
+        rf"(?:{units.PATTERN}|{_ZONE.pattern}|{_FILLER.pattern}|[ymdhs/:. -]+"
         r"|text|units?|หน่วย|น|[%°][a-z]?|m/s|hpa|[():\[\]])++"
     )
     return any(row) and all(len(cell) < 40 and explains.fullmatch(fold(cell)) for cell in row if cell)

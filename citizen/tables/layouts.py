@@ -8,8 +8,8 @@ from pathlib import PurePath
 import numpy as np
 from numpy.typing import NDArray
 
-from citizen.tables import dates, headers, limits, numbers
-from citizen.tables.cells import Cells, Texts, tidy
+from citizen.tables import dates, headers, limits, numbers, titles
+from citizen.tables.cells import Cells, Texts, fold, tidy
 from citizen.tables.dates import Stamps
 from citizen.tables.options import TableOptions
 from citizen.tables.places import required
@@ -34,10 +34,11 @@ def names_rain(row: Sequence[str]) -> bool:
     """Whether a row could be the headings of a table of rain."""
     cells = [cell for cell in row[:400] if cell]
     roles = {headers.understand(cell).role for cell in cells}
-    dated = sum(map(dates.is_date, cells))
+    dated = [cell for cell in cells if dates.is_date(cell)]
     if roles & {"date", "time", "start", "year", "day"}:
-        return len(cells) > 1 and not dated  # else it is a line such as "Date:, 2024-07-01"
-    return bool(roles & {"station", "name"}) and dated > 0
+        # With a date in it, it is a line such as "Date:, 2024-07-01". Bare digits may be a station's id.
+        return len(cells) > 1 and all(map(str.isdigit, dated))
+    return bool(roles & {"station", "name"}) and bool(dated)
 
 
 def unfold(sheet: Sheet, file_name: str, options: TableOptions) -> Values:
@@ -46,10 +47,14 @@ def unfold(sheet: Sheet, file_name: str, options: TableOptions) -> Values:
         columns["station"] = columns.pop("name")
     if options.layout == "wide":
         columns.pop("rain", None)
+    if not {"rain", "station"} & columns.keys():
+        for role in ("latitude", "longitude"):  # stations may be called X and Y
+            if role in columns and len(sheet.heading(role).label) == 1:
+                del columns[role]
     spare = {
         index: heading.label
         for index, heading in enumerate(sheet.headings)
-        if index not in columns.values() and not headers.TOTAL.match(heading.text)
+        if index not in columns.values() and not headers.TOTAL.fullmatch(heading.label)
     }
     across, chosen = _across(sheet, spare, options)
     sheet.describe_columns(chosen)
@@ -64,7 +69,7 @@ def unfold(sheet: Sheet, file_name: str, options: TableOptions) -> Values:
         lambda t: numbers.is_missing(t, options.missing), bool
     )
     undated = np.all(
-        sheet.body[:, [columns[r] for r in ("date", "time", "day") if r in columns]] == "", axis=1
+        sheet.body[:, [columns[r] for r in ("date", "time", "start", "day") if r in columns]] == "", axis=1
     )
     keep = ~(blank & undated[line]) if across != "date" else np.ones(len(line), bool)
     line, column = line[keep], column[keep]
@@ -80,8 +85,9 @@ def unfold(sheet: Sheet, file_name: str, options: TableOptions) -> Values:
             raise InputError("It names its own stations. Leave out --station, or add --column station=")
         stations = Cells(parts["station"], rows, "station").parse(required, object)
     else:
-        station = options.station or tidy(PurePath(file_name).stem)
-        facts["Station"] = station + ("" if options.station else " (from the file's name; see --station)")
+        named = options.station or titles.station(sheet.title)
+        station = tidy(named or PurePath(file_name).stem)
+        facts["Station"] = station + ("" if named else " (assumed from the file's name; see --station)")
         stations = np.full(len(line), station, object)
     return Values(line, column, stations, _stamps(sheet, parts, rows, options))
 
@@ -92,9 +98,10 @@ def _across(sheet: Sheet, spare: dict[int, str], options: TableOptions) -> tuple
     if "rain" in columns:
         return "", [columns["rain"]]
     if options.layout != "long":
-        if dated := [index for index, label in spare.items() if dates.is_date(label)]:
+        dated = [index for index, label in spare.items() if dates.is_date(label)]
+        if dated and "date" not in columns and "station" in columns:
             return "date", dated
-        days = [index for index, label in spare.items() if re.fullmatch(r"[0-3]?\d", headers.fold(label))]
+        days = [index for index, label in spare.items() if re.fullmatch(r"[0-3]?\d", fold(label))]
         if len(days) >= 28 and {"year", "month"} <= columns.keys() and not {"day", "date"} & columns.keys():
             return "day", days
         hours = [index for index, label in spare.items() if re.fullmatch(r"\d\d?[:.]\d\d(:00)?", label)]
@@ -111,13 +118,17 @@ def _across(sheet: Sheet, spare: dict[int, str], options: TableOptions) -> tuple
 
 
 def _stamps(sheet: Sheet, parts: dict[str, Texts], rows: NDArray[np.int64], options: TableOptions) -> Stamps:
-    day, clock = parts.get("date"), parts.get("time", parts.get("start"))
+    day, clock = parts.get("date"), parts.get("time")
     if {"year", "month"} <= parts.keys() and (day is None or all(len(text) < 3 for text in day[:100])):
         of_month = parts.get("day", day)
         if of_month is not None:
             day = np.array(list(map(_join, parts["year"], parts["month"], of_month)), object)
     elif day is None and "day" in parts and (clock is None or not dates.is_date(clock[0])):
         day = parts["day"]
+    if clock is None and "start" in parts:
+        # Beside a date, a start that is itself a date is when the gauge was emptied.
+        start = next(filter(None, parts["start"]), "")
+        clock = parts["start"] if day is None or (start and not dates.is_date(start)) else None
     if clock is not None and "minute" in parts:
         clock = np.array([f"{h}:{m:0>2}" for h, m in zip(clock, parts["minute"], strict=True)], object)
     hint = " ".join(sheet.heading(role).text for role in ("date", "time") if role in sheet.columns)
@@ -134,7 +145,9 @@ def _stamps(sheet: Sheet, parts: dict[str, Texts], rows: NDArray[np.int64], opti
         return dated
     if not dates.is_date(next(filter(None, clock), "")):
         seconds, offset = dates.read_clocks(Cells(clock, rows, "time"))
-        return Stamps(dated.days, seconds, np.where(np.isnan(offset), dated.offset_seconds, offset))
+        return dated._replace(
+            seconds=seconds, offset_seconds=np.where(np.isnan(offset), dated.offset_seconds, offset)
+        )
     stamped = read(clock, "time")
     differ = np.flatnonzero(stamped.days != dated.days)
     if len(differ):
@@ -148,5 +161,5 @@ def _stamps(sheet: Sheet, parts: dict[str, Texts], rows: NDArray[np.int64], opti
 
 def _join(year: str, month: str, day: str) -> str:
     """In a spelling that leaves no doubt of the order, even with a two-digit year."""
-    number = headers.fold(month)
+    number = fold(month)
     return f"{day} {dates.MONTH_NAMES.get(number.lstrip('0'), month)} {year}"

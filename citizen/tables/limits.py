@@ -7,6 +7,7 @@ MAX_UNPACKED_BYTES = 200 * 10**6
 # Real workbooks shrink to between a fifth and a twentieth.
 MAX_PACKING_RATIO = 100
 MAX_ROWS = 3_000_000
+MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000
 MAX_VALUES = 3_000_000
 MAX_PLACES = 100_000

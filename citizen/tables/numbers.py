@@ -7,20 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from citizen.tables.cells import Cells
-from citizen.tables.headers import UNITS, fold
+from citizen.tables import units
+from citizen.tables.cells import Cells, fold
 from groundwork.errors import InputError
 
-MM_PER_UNIT = {"mm": 1, "0.1 mm": 0.1, "cm": 10, "in": 25.4, "mm/h": 1, "in/h": 25.4}
 MISSING = {
     *("", "-", "--", "---", ".", "?", "m", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", "none"),
     *("nd", "missing", "no data", "nodata", "ไม่มีข้อมูล"),
 }
 # What loggers and agencies write in place of a value.
-MISSING_NUMBERS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, 9999, 99999, 999999)
+_MISSING_NUMBERS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, 9999, 99999, 999999)
 _TRACE = re.compile(r"t|tr\.?|trace|เล็กน้อย|< ?0[.,](?:1|0\d+)")
-_UNITS = {fold(name): unit for name, unit in UNITS.items() if name[0] not in "01"}
-_WITH_UNIT = re.compile(rf"(.*?[\d.]) ?({'|'.join(map(re.escape, _UNITS))})\.?")
+_WITH_UNIT = re.compile(rf"(.*?[\d.]) ?({units.PATTERN})\.?")
 _PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,3})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -37,18 +35,18 @@ def is_missing(text: str, also: Sequence[str] = ()) -> bool:
     return plain(text) in MISSING or text in also
 
 
+def missing_numbers(also: Sequence[str]) -> set[float]:
+    return {*_MISSING_NUMBERS, *(float(t.replace(",", ".")) for t in map(plain, also) if _PLAIN.fullmatch(t))}
+
+
 def read_amounts(
     cells: Cells, *, decimal: str | None, comma_likely: bool, missing: Sequence[str] = ()
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_], NDArray[np.object_]]:
     """Each cell's number (NaN if missing), whether it is a trace, and its own unit or ""."""
     split = {text: _split_unit(plain(text)) for text in cells.distinct}
-    mark = {"point": ".", "comma": ","}.get(decimal or "") or _decimal_mark(
-        [n for n, _ in split.values()], comma_likely
-    )
-    codes = {
-        *MISSING_NUMBERS,
-        *(float(t.replace(",", ".")) for t in map(plain, missing) if _PLAIN.fullmatch(t)),
-    }
+    given = {"point": ".", "comma": ","}.get(decimal or "")
+    mark = given or _decimal_mark([number for number, _ in split.values()], comma_likely)
+    codes = missing_numbers(missing)
 
     def amount(text: str) -> float:
         written = split[text][0]
@@ -56,7 +54,7 @@ def read_amounts(
             return math.nan
         if _TRACE.fullmatch(written):
             return 0
-        value = _number(written, mark)
+        value = _number(written, mark, sure=bool(given))
         if value in codes:
             return math.nan
         if value < 0:
@@ -90,7 +88,7 @@ def parse_degrees(text: str, hemispheres: str) -> float:
 
 def _split_unit(text: str) -> tuple[str, str]:
     found = _WITH_UNIT.fullmatch(text)
-    return (found[1], _UNITS[found[2]]) if found else (text, "")
+    return (found[1], units.unit_named(found[2]) or "") if found else (text, "")
 
 
 def _decimal_mark(texts: list[str], comma_likely: bool) -> str | None:
@@ -102,9 +100,10 @@ def _decimal_mark(texts: list[str], comma_likely: bool) -> str | None:
     return None if comma_likely or any("," in text for text in texts) else "."
 
 
-def _number(text: str, mark: str | None) -> float:
+def _number(text: str, mark: str | None, *, sure: bool) -> float:
     if _EITHER.fullmatch(text):
-        if mark is None:
+        # Over a metre of rain is as unlikely as a slip of the mark, so thousands are never guessed.
+        if mark is None or not (sure or mark in text):
             raise InputError("could hold a decimal mark or a thousands mark. Settle it with --decimal.")
         if mark not in text:
             text = re.sub("[.,]", "", text)

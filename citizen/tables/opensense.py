@@ -25,8 +25,8 @@ def read_places(data: bytes) -> pd.DataFrame:
         return pd.concat([_places(group) for group in groups], ignore_index=True)
 
 
-def read_values(data: bytes, variable: str | None) -> tuple[pd.DataFrame, str | None]:
-    """A frame of row, station, seconds and amount, and the unit if the file gives one."""
+def read_values(data: bytes, variable: str | None) -> tuple[pd.DataFrame, str]:
+    """A frame of row, station, seconds and amount, and the unit as the file writes it, or ""."""
     frames, units = [], set()
     with _gauges(data) as groups:
         arrays = [_rain(group, variable) for group in groups]
@@ -46,7 +46,7 @@ def read_values(data: bytes, variable: str | None) -> tuple[pd.DataFrame, str | 
             units.add(str(rain.attrs.get("units", "")))
     if len(units) > 1:
         raise InputError(f"Its gauges have different units: {some(map(quote, sorted(units)))}.")
-    return pd.concat(frames, ignore_index=True), units.pop() or None
+    return pd.concat(frames, ignore_index=True), units.pop()
 
 
 @contextmanager

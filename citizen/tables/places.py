@@ -11,6 +11,7 @@ from citizen.tables.columns import Wanted
 from citizen.tables.options import TableOptions
 from citizen.tables.sheet import Sheet, read_sheet
 from citizen.tables.table import RowError, Table, TableFile, load, naming, quote
+from citizen.tables.units import MM_PER_UNIT
 from groundwork.errors import InputError
 
 _KINDS = {
@@ -67,9 +68,7 @@ def capacities(sheet: Sheet, options: TableOptions) -> np.ndarray | float:
     values, _, units = numbers.read_amounts(
         sheet.cells("capacity"), decimal=options.decimal, comma_likely=sheet.comma_likely
     )
-    return np.round(
-        values * [numbers.MM_PER_UNIT[u or sheet.heading("capacity").unit or "mm"] for u in units], 6
-    )
+    return np.round(values * [MM_PER_UNIT[u or sheet.heading("capacity").unit or "mm"] for u in units], 6)
 
 
 def is_cocorahs(sheet: Sheet) -> bool:
@@ -77,11 +76,18 @@ def is_cocorahs(sheet: Sheet) -> bool:
     return "stationnumber" in names and bool(names & {"totalprecipamt", "gaugecatch"})
 
 
-def coordinates(sheet: Sheet) -> dict[str, np.ndarray]:
-    return {
-        "latitude": sheet.cells("latitude").parse(lambda text: numbers.parse_degrees(text, "ns"), float),
-        "longitude": sheet.cells("longitude").parse(lambda text: numbers.parse_degrees(text, "ew"), float),
-    }
+def places_in(sheet: Sheet) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "row": sheet.rows,
+            "id": sheet.cells("station").parse(required, object),
+            "name": sheet.cells("name").texts if "name" in sheet.columns else "",
+            "latitude": sheet.cells("latitude").parse(lambda text: numbers.parse_degrees(text, "ns"), float),
+            "longitude": sheet.cells("longitude").parse(
+                lambda text: numbers.parse_degrees(text, "ew"), float
+            ),
+        }
+    )
 
 
 def distinct_places(frame: pd.DataFrame) -> pd.DataFrame:
@@ -114,30 +120,13 @@ def required(text: str) -> str:
 
 def _places(sheet: Sheet) -> pd.DataFrame:
     columns = sheet.columns
-    if "name" not in columns:  # beside `code`, a column `station` holds the names
-        spare = [
-            i for i, h in enumerate(sheet.headings) if h.role == "station" and i != columns.get("station")
-        ]
-        if spare and "station" in columns:
-            # `id, station` is the one pair in which the vaguer heading marks the id.
-            pair = [columns["station"], spare[0]]
-            by_id = headers.squash(sheet.headings[spare[0]].text) == "id"
-            if not by_id or sheet.heading("station").rank == 2:
-                columns["station"], columns["name"] = pair[::-1] if by_id else pair
-    elif "station" not in columns:
+    if "station" not in columns and "name" in columns:
         columns["station"] = columns.pop("name")
     for role in ("latitude", "longitude", "station"):
         if role not in columns:
             raise sheet.lacks(role)
     sheet.describe_columns()
-    return pd.DataFrame(
-        {
-            "row": sheet.rows,
-            "id": sheet.cells("station").parse(required, object),
-            "name": sheet.cells("name").texts if "name" in columns else "",
-            **coordinates(sheet),
-        }
-    )
+    return places_in(sheet)
 
 
 def _kind(text: str) -> str:

@@ -1,23 +1,23 @@
 """From a file to its table: the headings, and the rows that hold data."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import islice
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from citizen.tables import delimited, encodings, headers, limits
-from citizen.tables.cells import Cells, Texts, tidy
+from citizen.tables import headers
+from citizen.tables.cells import Cells, Texts
 from citizen.tables.columns import Wanted, assign
+from citizen.tables.grid import Grid, read_grid
 from citizen.tables.headers import Heading
 from citizen.tables.options import TableOptions
 from citizen.tables.table import RowError, quote, some
-from citizen.tables.workbook import UNCALCULATED, Workbook
 from groundwork.errors import InputError
 
+_ANCHOR = re.compile(r"[-+]?\d|\w{3,9}[ .,]+\d")
 _REMARK = re.compile(
     r"[#*`]|-{3}|={3}|(?:source|notes?|remarks?|exported|generated|printed|page|end of)\b|หมายเหตุ|ที่มา",
     re.IGNORECASE,
@@ -58,118 +58,60 @@ class Sheet:
 
 
 def read_sheet(data: bytes, options: TableOptions, wanted: Wanted) -> Sheet:
-    separator = None
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is an old .xls workbook, or one with a password. Save it as xlsx or CSV.")
-    if data.startswith(b"PK\x03\x04"):
-        book = Workbook(data)
-        name = _choose_sheet(book, options, wanted)
-        grid, numbers = _gather(book.rows(name))
-        _complete(grid, numbers, book, name)
-        facts = {"Format": f"xlsx, sheet {quote(name)}"}
-    else:
-        text, encoding = encodings.decode(data, options.encoding)
-        separator = options.separator or delimited.find_separator(text)
-        grid, numbers = _gather(delimited.split(text, separator))
-        facts = {"Format": f"text, separated by {separator}s", "Encoding": encoding}
-    if not len(grid):
-        raise InputError("It is empty.")
-
-    top = _header_index(grid, numbers, options, wanted)
-    names, first = list(grid[top]), top + 1
-    if first < len(grid) and headers.is_unit_row(grid[first]):
+    grid = read_grid(data, options, wanted)
+    facts, top = grid.facts, _header_index(grid, options, wanted)
+    names, first = list(grid.texts[top]), top + 1
+    if first < len(grid.texts) and headers.is_unit_row(grid.texts[first]):
+        below = [unit.strip("()[]- ") for unit in grid.texts[first]]
         names = [
-            f"{name} ({unit})" if name and unit else name
-            for name, unit in zip(names, grid[first], strict=True)
+            f"{name} ({unit})" if name and unit else name for name, unit in zip(names, below, strict=True)
         ]
         first += 1
     headings = [headers.understand(name) for name in names]
     columns = assign(headings, options.column, wanted)
-    body, rows = grid[first:], numbers[first:]
-    aside = _not_data(body, grid[top], [columns[role] for role in wanted.anchors if role in columns])
-    if aside.any():
-        facts["Rows left out"] = f"{some(rows[aside])} (totals, remarks or repeated headings)"
-        body, rows = body[~aside], rows[~aside]
-    if not len(body):
-        raise InputError(f"There are no rows of data below the headings in row {numbers[top]}.")
-    if separator:
-        _require_no_spill(body, rows, names)
-    title = [" ".join(filter(None, row)) for row in grid[:top]]
-    return Sheet(headings, int(numbers[top]), columns, body, rows, title, facts, separator == "semicolon")
+    anchors = [columns[role] for role in wanted.anchors if role in columns]
+    header = grid.texts[top]
+    # A date or a number is no heading: the file has none, and the user has numbered its columns.
+    if any(names[index].lstrip("+-")[:1].isdigit() for index in anchors):
+        header = np.array([f"column {number + 1}" for number in range(len(names))], object)
+        headings, first = [headers.understand(name) for name in header], top
+    grid.unmerge(first, [index for role, index in columns.items() if role != "rain"])
+
+    kept = first + np.flatnonzero(~_not_data(grid.texts[first:], header, anchors))
+    if not len(kept):
+        raise InputError(f"There are no rows of data below the headings in row {grid.rows[top]}.")
+    if len(aside := np.setdiff1d(grid.rows[first:], grid.rows[kept])):
+        facts["Rows left out"] = f"{some(aside)} (totals, remarks or repeated headings)"
+    title = [" ".join(filter(None, row))[:500] for row in grid.texts[:top]]
+    sheet = Sheet(
+        headings,
+        int(grid.rows[top]),
+        columns,
+        grid.texts[kept],
+        grid.rows[kept],
+        title,
+        facts,
+        grid.separator == "semicolon",
+    )
+    if grid.separator:
+        _require_no_spill(sheet, grid.lengths[kept] > grid.lengths[top], grid.separator)
+    return sheet
 
 
-def _gather(rows: Iterable[Sequence[str]]) -> tuple[Texts, NDArray[np.int64]]:
-    """The rows that are not empty, padded to one length, and their numbers."""
-    clean = lru_cache(maxsize=500_000)(tidy)  # also makes equal cells one object
-    flat: list[str] = []
-    lengths, numbers, width, seen = [], [], 0, 0
-    for number, row in enumerate(rows, 1):
-        seen += len(row)
-        if number > limits.MAX_ROWS or seen > limits.MAX_CELLS:
-            limits.require_at_most(number, limits.MAX_ROWS, "rows")
-            limits.require_at_most(seen, limits.MAX_CELLS, "cells")
-        cells = list(map(clean, row)) if any(row) else []
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            flat += cells
-            lengths.append(len(cells))
-            numbers.append(number)
-    width = max(lengths, default=0)
-    limits.require_at_most(len(lengths) * width, limits.MAX_CELLS, "cells")
-    grid = np.full((len(lengths), width), "", object)
-    grid[np.arange(width) < np.array(lengths)[:, None]] = np.array(flat, object)
-    return grid, np.array(numbers, np.int64)
-
-
-def _choose_sheet(book: Workbook, options: TableOptions, wanted: Wanted) -> str:
-    if options.sheet:
-        if options.sheet not in book.names:
-            raise InputError(f"It has no sheet {quote(options.sheet)}, only {some(map(quote, book.names))}.")
-        return options.sheet
-    fits = {}
-    for name in book.visible:
-        grid, _ = _gather(islice(book.rows(name), headers.SEARCHED_ROWS))
-        if len(grid) > 1:
-            fits[name] = any(wanted.suits(row) for row in grid)
-    names = [name for name, suits in fits.items() if suits] or list(fits)
-    if not names:
-        raise InputError("It is empty.")
-    if len(names) > 1:
-        raise InputError(f"Several sheets hold tables: {some(map(quote, names))}. Choose one with --sheet.")
-    return names[0]
-
-
-def _complete(grid: Texts, numbers: NDArray[np.int64], book: Workbook, name: str) -> None:
-    """Fill in what a workbook shows but does not store."""
-    places = {int(number): index for index, number in enumerate(numbers)}
-    for column, row in book.uncalculated(name):
-        if row in places:
-            if column >= grid.shape[1]:
-                continue
-            grid[places[row], column] = UNCALCULATED
-    for column, first, last in book.merged(name):
-        if first in places and column < grid.shape[1]:
-            text = grid[places[first], column]
-            # A merged id or date holds for each of its rows. A merged amount does not, nor a heading.
-            if not re.fullmatch(r"\d{0,3}([.,]\d*)?", text) and not headers.understand(text).role:
-                grid[places[first] : np.searchsorted(numbers, last, "right"), column] = text
-
-
-def _header_index(grid: Texts, numbers: NDArray[np.int64], options: TableOptions, wanted: Wanted) -> int:
+def _header_index(grid: Grid, options: TableOptions, wanted: Wanted) -> int:
     if options.header_row:
-        if options.header_row not in numbers:
+        if options.header_row not in grid.rows:
             raise InputError(f"Row {options.header_row}, which --header-row names, is empty.")
-        return int(np.searchsorted(numbers, options.header_row))
+        return int(np.searchsorted(grid.rows, options.header_row))
     named = {headers.squash(choice.partition("=")[2]) for choice in options.column} - {""}
 
     def fit(index: int) -> tuple[int, bool, int, int]:
-        row = [cell for cell in grid[index, :400] if cell]
+        row = [cell for cell in grid.texts[index, :400] if cell]
         chosen = sum(headers.squash(cell) in named and not cell.isdigit() for cell in row)
         known = headers.count_known(row) if len(row) > 1 else 0
         return chosen, wanted.suits(row), known, len(row) if known else min(len(row), 2)
 
-    return max(range(min(len(grid), headers.SEARCHED_ROWS)), key=fit)
+    return max(range(min(len(grid.texts), headers.SEARCHED_ROWS)), key=fit)
 
 
 def _not_data(body: Texts, header: Texts, anchors: list[int]) -> NDArray[np.bool_]:
@@ -177,7 +119,9 @@ def _not_data(body: Texts, header: Texts, anchors: list[int]) -> NDArray[np.bool
     aside: NDArray[np.bool_] = np.all(body == header, axis=1)
     filled = body != ""
     lead = Cells(body[np.arange(len(body)), filled.argmax(axis=1)], np.arange(len(body)), "")
-    total = lead.parse(lambda text: bool(headers.TOTAL.match(text)), bool)
+    # With no date or place to go by, only the whole cell will do: there is a district called Mean Chey.
+    is_total = headers.TOTAL.match if anchors else headers.TOTAL.fullmatch
+    total = lead.parse(lambda text: bool(is_total(text)), bool)
     remark = lead.parse(lambda text: bool(_REMARK.match(text)), bool)
     sentence = lead.parse(lambda text: len(text.split()) > 2 or ": " in text, bool) & (
         filled.sum(axis=1) == 1
@@ -186,20 +130,31 @@ def _not_data(body: Texts, header: Texts, anchors: list[int]) -> NDArray[np.bool
     anchored = np.zeros(len(body), bool)
     for column in anchors:
         cells = Cells(body[:, column], lead.rows, "")
-        anchored |= cells.parse(lambda text: bool(re.match(r"[-+]?\d|\w{3,9}[ .,]+\d", text)), bool) & ~(
+        anchored |= cells.parse(lambda text: bool(_ANCHOR.match(text)), bool) & ~(
             (total | remark) & (cells.texts == lead.texts)
         )
         total |= cells.parse(lambda text: bool(headers.TOTAL.match(text)), bool)
     return aside | bare_total | ((total | remark | sentence) & ~anchored)
 
 
-def _require_no_spill(body: Texts, rows: NDArray[np.int64], names: list[str]) -> None:
-    """A cell past the last heading means that an unquoted separator has shifted the others."""
-    width = max(index for index, name in enumerate(names) if name) + 1
-    spilt = np.any(body[:, width:] != "", axis=1)
+def _require_no_spill(sheet: Sheet, overlong: NDArray[np.bool_], separator: str) -> None:
+    """An unquoted separator, such as a decimal comma, shifts the cells after it."""
+    width = max(index for index, heading in enumerate(sheet.headings) if heading.text) + 1
+    spilt = np.any(sheet.body[:, width:] != "", axis=1)
+    advice = "Put quotation marks around a cell that holds the separator, such as a decimal comma"
     if spilt.any():
-        raise RowError(
-            int(rows[spilt][0]),
-            f"It has more cells than the {width} headings. Put quotation marks around a cell that holds "
-            "the separator, such as a decimal comma, or give the last column a heading.",
-        )
+        cause = f"It has more cells than the {width} headings. {advice}, or give the last column a heading."
+        raise RowError(int(sheet.rows[spilt][0]), cause)
+    if separator != "comma":
+        return
+    # The second half of 12,5 may have pushed out only an empty cell, or landed among the notes.
+    suspect = overlong & (not overlong.all())
+    if "rain" in sheet.columns and sheet.columns.get("note") == sheet.columns["rain"] + 1:
+        suspect |= sheet.cells("note").parse(lambda text: text.isdigit() and len(text) < 3, bool)
+    rain = sheet.columns.get("rain")
+    for row, cells in zip(sheet.rows[suspect], sheet.body[suspect], strict=True):
+        for whole, part in pairwise(cells if rain is None else cells[rain : rain + 2]):
+            if whole.isdigit() and part.isdigit():
+                raise RowError(
+                    int(row), f"{quote(f'{whole},{part}')} could be one number or two cells. {advice}."
+                )

@@ -11,7 +11,7 @@ from citizen.tables.table import RowError, quote
 STEADY = 24
 
 
-def minutes_covered(frame: pd.DataFrame, stated: float | None) -> NDArray[np.float64]:
+def minutes_covered(frame: pd.DataFrame, stated: float | None, *, starts: bool) -> NDArray[np.float64]:
     """For a frame of `station`, `seconds` and `row`, sorted by the first two and with no repeats."""
     seconds, rows = frame["seconds"].to_numpy(), frame["row"].to_numpy()
     stations = frame.groupby("station", sort=False).indices
@@ -39,18 +39,24 @@ def minutes_covered(frame: pd.DataFrame, stated: float | None) -> NDArray[np.flo
                 f"This value of {quote(station)} is only {own[close[0]]:.3g} minutes after that in row "
                 f"{rows[members[close[0]]]}, but each covers {step:g}. Values need a regular step.",
             )
-        first = covered[0] if len(own) else step
-        minutes[members] = [first, *np.where(own <= covered * (1 + JITTER), own, covered)]
+        between = np.where(own <= covered * (1 + JITTER), own, covered)
+        first, last = covered[[0, -1]] if len(own) else (step, step)
+        minutes[members] = np.append(between, last) if starts else np.append(first, between)
     return minutes
 
 
+def rounded(minutes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Without their jitter."""
+    return np.where(minutes > 0.8, minutes.round(), minutes)
+
+
 def _commonest(gaps: NDArray[np.float64]) -> float:
-    values, counts = np.unique(np.where(gaps > 1.5, gaps.round(), gaps), return_counts=True)
+    values, counts = np.unique(rounded(gaps), return_counts=True)
     return float(values[counts.argmax()]) if len(values) else np.nan
 
 
 def _steps(gaps: NDArray[np.float64], commonest: float) -> NDArray[np.float64]:
-    """The step before each value but the first."""
+    """The step within each gap between two stamps."""
     shortest = gaps.min(initial=commonest)
     if shortest >= commonest * (1 - JITTER) or 60 % shortest or (gaps % shortest).any():
         base = commonest

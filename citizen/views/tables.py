@@ -26,6 +26,7 @@ def import_table(request: MemberRequest, network: Network) -> HttpResponse:
             context["fault"] = in_page_words(str(error))
         else:
             facts = {subject: in_page_words(fact) for subject, fact in report.table.facts.items()}
+            report.warnings = [in_page_words(warning) for warning in report.warnings]
             context |= {"report": report, "facts": facts, "sample": report.sample(network)}
     return render(request, "citizen/import_table.html", context)
 

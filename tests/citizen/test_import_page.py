@@ -1,0 +1,73 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from playwright.sync_api import expect
+
+from citizen.forms import tables
+from citizen.models import Reading, Station
+from tests.factories import make_member, make_network, make_station
+
+PAGE = "/n/tubma/import/"
+READINGS = b"date,R1\n01/07/2567,2\n"
+
+
+@pytest.fixture
+def network(db, client):
+    network = make_network()
+    client.force_login(make_member(network, "coordinator"))
+    return network
+
+
+def send(client, data, **fields):
+    return client.post(PAGE, {"holds": "stations", "file": SimpleUploadedFile("in.csv", data), **fields})
+
+
+def test_only_what_was_previewed_is_stored(client, network):
+    data = b"id,lat,lon\n<b>R1,12.7,101.2"
+    preview = send(client, data)
+    assert "&lt;b&gt;R1" in preview.text
+    confirm = preview.context["fingerprint"]
+    send(client, data + b"5", confirm=confirm)
+    send(client, data, confirm=confirm, kind="automatic")
+    assert not Station.objects.exists()
+    send(client, data, confirm=confirm)
+    assert Station.objects.get().longitude == 101.2
+
+
+def test_faults_are_shown_in_the_pages_own_words(client, network, monkeypatch):
+    assert "“Date order” dmy" in send(client, READINGS, holds="readings").text
+    assert "not a time zone" in send(client, READINGS, holds="readings", timezone="Mars").text
+    monkeypatch.setattr(tables, "MAX_UPLOAD_BYTES", 5)
+    assert "too large" in send(client, READINGS).text
+
+
+def test_the_page_is_for_coordinators(client, network):
+    client.force_login(make_member(network, "moderator"))
+    assert send(client, READINGS).status_code == 403
+
+
+def test_a_coordinator_previews_overrides_and_imports_without_choosing_the_file_again(
+    live_server, client, browser, monkeypatch
+):
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright runs an event loop in this thread
+    network = make_network()
+    make_station(network)
+    client.force_login(make_member(network, "coordinator"))
+    page = browser.new_page()
+    page.context.add_cookies(
+        [{"name": name, "value": c.value, "url": live_server.url} for name, c in client.cookies.items()]
+    )
+    page.goto(live_server.url + PAGE)
+    page.get_by_label("Volunteers' daily readings").check()
+    page.get_by_label("File", exact=True).set_input_files(
+        {"name": "july.csv", "mimeType": "text/csv", "buffer": READINGS}
+    )
+    outcome = page.locator("#outcome")
+    expect(outcome).to_contain_text("fits both", timeout=30_000)
+    page.get_by_label("Date order").select_option("dmy")
+    expect(outcome).to_contain_text("mm (assumed", timeout=30_000)
+    page.get_by_label("Unit").select_option("in")
+    expect(outcome).to_contain_text("50.8", timeout=30_000)
+    assert not Reading.objects.exists()
+    page.get_by_role("button", name="Import").click()
+    expect(outcome).to_contain_text("july.csv is imported", timeout=30_000)
+    assert Reading.objects.get().rain_mm == 50.8
