@@ -31,7 +31,7 @@ class DaySummary:
 
 @dataclass(frozen=True)
 class Correction:
-    state: Literal["done", "waiting", "running", "failed"]
+    state: Literal["no_radar", "done", "waiting", "running", "failed"]
     error: str = ""
 
 
@@ -72,7 +72,7 @@ def correction(network: Network) -> Correction:
     """How far the network's correction has got. Its job has a row only while it is out of date."""
     job = Job.objects.filter(kind="correct", scope=network.slug).order_by("-tries").first()
     if job is None:
-        return Correction("done")
+        return Correction("done" if network.radar.grid_days.exists() else "no_radar")
     if job.claimed_until and job.claimed_until > timezone.now():
         return Correction("running")
     return Correction("failed", job.error) if job.tries >= jobs.MAX_TRIES else Correction("waiting")

@@ -14,8 +14,7 @@ from citizen.science.settings import QCSettings
 from groundwork.errors import InputError
 
 EARTH = pyproj.Geod(ellps="WGS84")
-NEIGHBOURS = 7
-DAYS_BEFORE = 5
+DAYS_BEFORE = 6
 # Rain just outside the day explains many a late or early reading.
 MARGIN_HOURS = 6
 # Beyond what the phone gives as its own accuracy.
@@ -46,6 +45,15 @@ class RecentDay:
     radar_mm: float | None
 
 
+def phone_km(reading: Reading) -> float | None:
+    """How far the phone was from the station, if that is far."""
+    if reading.latitude is None or reading.longitude is None:
+        return None
+    station = reading.station
+    metres = EARTH.inv(station.longitude, station.latitude, reading.longitude, reading.latitude)[2]
+    return metres / 1000 if (metres - (reading.accuracy_m or 0)) / 1000 > FAR_KM else None
+
+
 class Dossier:
     """Each part is fetched when first asked for, in a fixed number of queries."""
 
@@ -67,15 +75,6 @@ class Dossier:
     @cached_property
     def screened(self) -> bool:
         return Reading.objects.filter(pk=self.reading.pk).screened().exists()
-
-    @cached_property
-    def phone_km(self) -> float | None:
-        """How far the phone was from the station, if that is far."""
-        reading, station = self.reading, self.station
-        if reading.latitude is None or reading.longitude is None:
-            return None
-        metres = EARTH.inv(station.longitude, station.latitude, reading.longitude, reading.latitude)[2]
-        return metres / 1000 if (metres - (reading.accuracy_m or 0)) / 1000 > FAR_KM else None
 
     @cached_property
     def rivals(self) -> list[Reading]:
@@ -105,13 +104,13 @@ class Dossier:
         metres = EARTH.inv(
             np.full_like(east, here.longitude), np.full_like(east, here.latitude), east, north
         )[2]
-        radius_km = QCSettings.from_dict(network.qc_settings).radius_km
-        nearest = [(int(ids[i]), metres[i] / 1000) for i in np.argsort(metres)[:NEIGHBOURS]]
+        limits = QCSettings.from_dict(network.qc_settings)
+        nearest = [(int(ids[i]), metres[i] / 1000) for i in np.argsort(metres)[: limits.neighbours]]
         stations = Station.objects.in_bulk([pk for pk, _km in nearest])
         return [
             Neighbour(stations[pk], km, totals[pk], flagged.get(pk, False))
             for pk, km in nearest
-            if km <= radius_km
+            if km <= limits.radius_km
         ]
 
     @cached_property

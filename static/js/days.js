@@ -9,7 +9,6 @@ async function look() {
     if (response.ok) {
       const fresh = document.createElement("p");
       fresh.innerHTML = await response.text();
-      fresh.querySelector(".success")?.replaceChildren(line.dataset.finished);
       // A screen reader would repeat a line that is written again.
       if (fresh.textContent.trim() !== line.textContent.trim()) line.replaceChildren(...fresh.childNodes);
     }

@@ -76,10 +76,12 @@ def test_two_moderators_approving_rivals_do_not_replace_each_others(station, mod
 def test_a_flag_that_races_an_approval_is_always_left_for_review(station, moderators):
     for day in DAYS:
         reading = make_reading(station, 5, day)
-        found = {reading.pk: [Finding("photo", {"case": "unreadable"})]}
+        screening = flagging.FlagChanges(station.network, ["photo"])
+        (checked,) = screening.load(Reading.objects.filter(pk=reading.pk))
+        screening.note(checked, [Finding("photo", {"case": "unreadable"})])
         race(
             partial(moderation.approve, reading, moderators[0], seen=moderation.Seen()),
-            partial(flagging.store, station.network, ["photo"], found),
+            screening.save,
         )
     assert Reading.objects.waiting().count() == len(DAYS)
 

@@ -249,10 +249,12 @@ def test_the_board_follows_the_correction_job(client, network, moderator):
         return client.get(url("correction_state")).text
 
     Job.objects.create(kind="correct", key="elsewhere", scope="other")
-    assert "No correction is waiting" in line(tries=0)
+    assert "no radar" in line(tries=0)
+    three_hours_of_radar(network)
+    assert "up to date" in line(tries=0)
     job = Job.objects.create(kind="correct", key="here", scope="tubma")
-    assert "waiting to run" in line(tries=0)
-    assert "running" in line(tries=4, claimed_until=job.due_at + HOUR)
+    assert "Waiting to correct" in line(tries=0)
+    assert "radar now" in line(tries=4, claimed_until=job.due_at + HOUR)
     assert "Disk full" in line(claimed_until=None, error="Disk full")
 
 

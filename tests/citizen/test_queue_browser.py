@@ -160,7 +160,7 @@ def test_on_a_phone_a_decided_reading_is_pinched_and_decided_again_and_its_day_a
     page.get_by_role("link", name="1 Jul 2024 07:00").tap()
     Job.objects.get_or_create(kind="correct", scope="tubma")
     page.get_by_role("button", name="Approve the day").tap()
-    expect(page.locator("#correction")).to_contain_text("waiting to run")
+    expect(page.locator("#correction")).to_contain_text("Waiting to correct")
     Job.objects.filter(kind="correct").delete()
-    expect(page.locator("#correction")).to_contain_text("has finished")
+    expect(page.locator("#correction")).to_contain_text("no radar to correct")
     assert Reading.objects.with_used().get().used

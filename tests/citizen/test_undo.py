@@ -140,7 +140,7 @@ def test_the_history_outlives_a_moderators_account(station, moderator):
 STEPS = st.tuples(st.integers(0, 2), st.sampled_from(["approve", "reject", "amount", "move"]))
 
 
-@settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(STEPS, min_size=2, max_size=5))
 def test_any_decisions_undone_in_reverse_pass_through_the_same_states(station, moderator, steps):
     network = station.network

@@ -40,11 +40,12 @@ function refresh() {
   if (batch) byId("count").textContent = count;
   byId("cleared").hidden = count > 0 || !batch;
   byId("unsettled").hidden = !byId("cleared").hidden;
-  for (const button of byId("actions").querySelectorAll("button")) button.disabled = !allowed(button.dataset.command);
+  for (const button of byId("commands").children) button.disabled = !allowed(button.dataset.command);
 }
 
 function allowed(command) {
   if (command === "undo") return undoable.length > 0;
+  if (command === "approve" && openPanel()) return false;
   if (command === "skip" && !batch) return false;
   if (card && "own" in card.dataset) return !["approve", "amount", "observed_at", "emptied_at"].includes(command);
   return Boolean(card) || !NEED_A_CARD.includes(command);
@@ -69,7 +70,7 @@ async function advance(id = onlyId) {
   }
   const onward = byId("finished").querySelector("p:not([hidden]) :is(a, button)");
   (card ? stage : onward)?.focus({ preventScroll: true });
-  scrollTo(0, 0);
+  if (card) stage.scrollIntoView(); // on a phone, past the header
 }
 
 async function nextWaiting() {
@@ -190,6 +191,7 @@ function open(action, field) {
   const panel = openPanel();
   (panel?.elements[field] ?? panel ?? stage).focus({ preventScroll: true });
   panel?.scrollIntoView({ block: "nearest" });
+  refresh();
 }
 
 const rejecting = () => openPanel()?.dataset.action === "reject";
@@ -202,7 +204,7 @@ function rejectBy(command) {
 // A command that returns false leaves the key to the browser.
 const pan = (right, down) => () => zoom?.scale > 1 && zoom.move(right * PAN_PIXELS, down * PAN_PIXELS);
 const commands = {
-  approve: () => (openPanel() ? open(null) : decide("approve")),
+  approve: () => decide("approve"),
   amount: () => open("correct", "amount"),
   observed_at: () => open("correct", "observed_at"),
   emptied_at: () => open("correct", "emptied_at"),
@@ -233,9 +235,10 @@ function run(command) {
   return (commands[command] ?? rejectBy)(command) !== false;
 }
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", ({ target, detail: clicks }) => {
   const command = target.closest("[data-command]")?.dataset.command;
-  if (command) run(command);
+  // The second half of a double click would approve the next reading unseen.
+  if (command && !(command === "approve" && clicks > 1)) run(command);
 });
 
 document.addEventListener("keydown", (event) => {
