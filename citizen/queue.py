@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Q
 
 from citizen import moderation
-from citizen.models import Flag, Network, Person, Reading
+from citizen.models import Network, Person, Reading
 from citizen.models.readings import ReadingQuerySet
 
 NO_FLAG = "none"
@@ -15,16 +15,15 @@ def waiting(
     network: Network, *, day: date | None = None, station: str = "", flag: str = ""
 ) -> ReadingQuerySet:
     """Most doubtful first. `station` is a code; `flag` is a flag's name, or NO_FLAG."""
-    readings = Reading.objects.filter(network=network).waiting()
+    # Naming the network as well as the station would send SQLite through the whole queue.
+    scope = Q(station__in=network.stations.filter(code=station)) if station else Q(network=network)
+    readings = Reading.objects.filter(scope).waiting()
     if day:
         readings = readings.filter(day=day)
-    if station:
-        readings = readings.filter(station__in=network.stations.filter(code=station))
-    flags = Flag.objects.filter(reading=OuterRef("pk"))
     if flag == NO_FLAG:
-        readings = readings.filter(~Exists(flags))
+        readings = readings.filter(flags=None)
     elif flag:
-        readings = readings.filter(Exists(flags.filter(name=flag)))
+        readings = readings.filter(flags__name=flag)
     return readings.order_by("-doubt", "day", "pk")
 
 

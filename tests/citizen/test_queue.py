@@ -128,7 +128,7 @@ def test_radar_hours_sit_in_their_rain_day_and_missing_ones_are_not_zero(client,
     dossier = Dossier(reading, moderator)
     day = [hour.rain_mm for hour in dossier.radar_hours if hour.in_day]
     assert (day[:3], day[3:]) == (pytest.approx([6, 6, 6], abs=0.01), [None] * 21)
-    assert [row.radar_mm for row in dossier.recent] == [None] * 7
+    assert [row.radar_mm for row in dossier.recent] == [None] * 8
     page = client.get(url("review", reading.pk)).text
     assert "uncorrected: 18 mm" in page
     assert "Hours missing: 21" in page

@@ -4,6 +4,7 @@ import re
 from datetime import timedelta
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from citizen import flagging, moderation, photos
@@ -11,6 +12,7 @@ from citizen.models import Reading
 from citizen.science.checks import Finding
 from groundwork.models import Job
 from tests.factories import DAY, jpeg_bytes, make_member, make_network, make_photo, make_reading, make_station
+from tests.radar.scenes import load, make_scan
 
 expect.set_options(timeout=30_000)
 
@@ -164,3 +166,29 @@ def test_on_a_phone_a_decided_reading_is_pinched_and_decided_again_and_its_day_a
     Job.objects.filter(kind="correct").delete()
     expect(page.locator("#correction")).to_contain_text("no radar to correct")
     assert Reading.objects.with_used().get().used
+
+
+def test_axe_finds_nothing_serious(network, visit):
+    network.radar.settings = {"accumulation": "linear"}
+    network.radar.save()
+    first, _second = fill_queue(network, 2)
+    load(network.radar, [make_scan(minute) for minute in (-120, -90, -60)])
+    moderation.approve(
+        make_reading(first.station, 3, observed_at=first.observed_at - timedelta(hours=2)), None
+    )
+    flagging.store(network, ["photo"], {first.pk: [Finding("photo", {"case": "unreadable"})]})
+    network.unscreened.all().delete()
+
+    def serious(page):
+        found = Axe().run(page).response["violations"]
+        return [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+
+    page = visit("queue/")
+    page.keyboard.press("c")
+    assert serious(page) == []
+    page.emulate_media(color_scheme="dark")
+    page.get_by_role("button", name="Reject").click()
+    assert serious(page) == []
+    for path in ("queue/photos/?flag=none", "days/", f"days/{DAY}/"):
+        page.goto(page.url.split("/n/")[0] + f"/n/tubma/{path}")
+        assert serious(page) == []
