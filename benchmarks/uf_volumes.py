@@ -2,8 +2,8 @@
 
     RAINWITNESS_TEST_DATA=… uv run --all-extras --group benchmarks python benchmarks/uf_volumes.py
 
-Each reader starts from the compressed file and decodes the corrected reflectivity of every sweep. The peers stop
-there, whereas Rainwitness goes on to make the 800 × 800 CAPPI. Importing the libraries is not timed.
+Each reader starts from the compressed file and decodes the corrected reflectivity of every sweep. The peers
+stop there; Rainwitness goes on to make the 800 × 800 CAPPI. Importing the libraries is not timed.
 """
 
 import gzip

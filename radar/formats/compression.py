@@ -15,7 +15,7 @@ from radar.formats.errors import incomplete
 
 MAX_UNPACKED_BYTES = 1024**3
 _ALWAYS_ALLOWED_BYTES = 256 * 1024**2  # a dry scan packs into almost nothing
-_MAX_RATIO = 100
+_MAX_RATIO = 25
 _MAX_MEMBERS = 10_000
 
 _SIGNATURES = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz", b"PK\3\4": "zip"}

@@ -2,6 +2,7 @@
 
 import math
 import re
+import zlib
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +14,8 @@ from radar.formats.limits import MAX_VALUES
 
 _MAX_OBJECTS = 20_000
 _MAX_DEPTH = 20
+_SMALL_FILE_BYTES = 64 * 1024**2  # in larger ones, unpacking every chunk twice would cost too much
+_HARMLESS_CHUNK_BYTES = 256 * 1024  # deflate makes at most 1,032 times as much of it
 
 
 def survey(path: Path) -> Literal["odim", "netcdf", "other"]:
@@ -29,6 +32,9 @@ def survey(path: Path) -> Literal["odim", "netcdf", "other"]:
         raise
     with file:
         datasets = _checked_datasets(file)
+        if path.stat().st_size <= _SMALL_FILE_BYTES:
+            for dataset in datasets:
+                _check_chunks(dataset)
         if "dataset1" in file and "what" in file:
             return "odim"
         described = any(name in dataset.attrs for dataset in datasets for name in ("units", "DIMENSION_LIST"))
@@ -67,3 +73,20 @@ def _check_storage(name: str, dataset: h5py.Dataset) -> None:
         filters
     ):
         raise InputError(f"{name!r} is stored in chunks that are too large, or compressed twice over.")
+
+
+def _check_chunks(dataset: h5py.Dataset) -> None:
+    """HDF5 unpacks a chunk to its end, however far that is past the size declared."""
+    if dataset.compression != "gzip" or dataset.id.get_storage_size() <= _HARMLESS_CHUNK_BYTES:
+        return
+    allowance = 4 * math.prod(dataset.chunks) * dataset.dtype.itemsize + 1024  # other filters add a little
+    chunks: list[h5py.h5d.StoreInfo] = []
+    dataset.id.chunk_iter(chunks.append)
+    for chunk in chunks:
+        if chunk.size > _HARMLESS_CHUNK_BYTES and not chunk.filter_mask:
+            stream = zlib.decompressobj()
+            packed, size = dataset.id.read_direct_chunk(chunk.chunk_offset)[1], 0
+            while block := stream.decompress(packed, 1024**2):
+                packed = stream.unconsumed_tail
+                if (size := size + len(block)) > allowance:
+                    raise InputError(f"{dataset.name!r} is too large: it unpacks to more than it declares.")

@@ -18,8 +18,10 @@ from radar.science.scan import NO_ECHO_DBZ, Scan
 DRY = -np.inf
 
 _MAX_DBZ = 100.0  # giant hail gives about 80
+_RARE_DBZ = 85.0  # a whole area of this is an undeclared code for missing, such as 255 × 0.5 − 32
 _MIN_DBZ = -90.0  # lower values are codes for missing, such as -99 and -9999
 _MAX_RAIN = 2000.0  # mm/h or mm; clutter passes it in single pixels only
+_MAX_CODES = 10
 _YEARS = range(1971, 2100)  # an unset clock says 1970
 
 
@@ -86,20 +88,20 @@ def _in_standard_unit(values: NDArray[np.float32], unit: Unit) -> NDArray[np.flo
 def _screened_reflectivity(dbz: NDArray[np.float32], variable: str) -> NDArray[np.float32]:
     dbz[dbz == DRY] = NO_ECHO_DBZ
     dbz[dbz < _MIN_DBZ] = np.nan
-    if (dbz > _MAX_DBZ).any():
-        raise _out_of_range(dbz, variable, "dBZ", f"no weather gives more than {_MAX_DBZ:g} dBZ")
+    if (rare := dbz > _RARE_DBZ).any() and (rare.mean() > 0.01 or dbz[rare].max() > _MAX_DBZ):
+        raise _out_of_range(dbz, variable, "dBZ", f"no weather gives more than {_RARE_DBZ:g} dBZ")
     return dbz
 
 
 def _screened_rain(rain: NDArray[np.float32], variable: str, symbol: str) -> NDArray[np.float32]:
+    """A few distinct impossible values are codes for missing. A spread of them is not rain at all."""
     if (negative := rain < 0).any():
         rain[rain == DRY] = 0
-        # A few negative values are codes for missing. A spread of them is not rain at all.
-        if len(np.unique(rain[rain < -1])) > 10:
+        if len(np.unique(rain[rain < -1])) > _MAX_CODES:
             raise _out_of_range(rain, variable, symbol, "rain is never negative")
         rain[negative & (rain != 0)] = np.nan
     if (huge := rain > _MAX_RAIN).any():
-        if huge.mean() > 0.01:
+        if huge.mean() > 0.01 and len(np.unique(rain[huge])) > _MAX_CODES:
             raise _out_of_range(rain, variable, symbol, "that is more than any rain")
         rain[np.isinf(rain)] = np.nan
     return rain

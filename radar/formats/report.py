@@ -46,7 +46,7 @@ def _facts(finding: Finding, options: ReadOptions) -> dict[str, Any]:
         "period_minutes": scan.period / timedelta(minutes=1) if scan.period else None,
         "max": _number(known.max()) if known.size else None,
         "missing_fraction": _number(1 - known.size / scan.values.size),
-        "dry_fraction": _number(np.sum(known <= dry_value(scan)) / scan.values.size),
+        "dry_fraction": _number(np.sum(known <= _dry_value(scan)) / scan.values.size),
         "rows": grid.rows,
         "columns": grid.columns,
         "pixel_km": [_number(grid.dx * km * narrowing), _number(grid.dy * km)],
@@ -57,7 +57,7 @@ def _facts(finding: Finding, options: ReadOptions) -> dict[str, Any]:
     }
 
 
-def dry_value(scan: Scan) -> float:
+def _dry_value(scan: Scan) -> float:
     return NO_ECHO_DBZ if scan.quantity == "reflectivity" else 0
 
 
@@ -70,7 +70,7 @@ def _cautions(finding: Finding, options: ReadOptions) -> list[str]:
         cautions.append(f"The time given overrides the file's own, {layer.time:%Y-%m-%d %H:%M:%S} UTC.")
     if scan.quantity == "depth" and not scan.period:
         cautions.append("The file does not say what the depth was summed over. --period-minutes can.")
-    if np.isnan(scan.values).mean() > 0.2 and not (scan.values <= dry_value(scan)).any():
+    if np.isnan(scan.values).mean() > 0.2 and not (scan.values <= _dry_value(scan)).any():
         cautions.append(
             "No pixel is marked dry. If the producer leaves dry pixels empty, see --missing-is-dry."
         )
@@ -104,7 +104,8 @@ def in_words(facts: dict[str, Any]) -> str:
     ]
     if place := facts["place"]:
         absent = "missing" if place["inside"] else "outside the grid"
-        lines.append(("At the place", absent if facts["value"] is None else f"{facts['value']:g} {units}"))
+        present = "no echo" if facts["value"] == NO_ECHO_DBZ else f"{facts['value'] or 0:g} {units}"
+        lines.append(("At the place", absent if facts["value"] is None else present))
     if facts["scans"] > 1:
         span = f"{_clock(facts['earliest'])} to {_clock(facts['latest'])}"
         lines.append(("Scans", f"{facts['scans']:,}, from {span}. This is the first; --time picks another."))

@@ -29,7 +29,7 @@ _AZIMUTH, _ELEVATION, _MODE, _FIXED_ANGLE, _BLANK = 32, 33, 34, 35, 44
 _HEADER_WORDS = 45
 
 _PPI_MODES, _RHI_MODE = (1, 8), 3
-_UNITS = {"CZ": "dBZ", "DZ": "dBZ", "ZT": "dBZ", "RR": "mm/h"}  # in order of preference
+_UNITS = {"CZ": "dBZ", "DZ": "dBZ", "DB": "dBZ", "ZT": "dBZ", "RR": "mm/h"}  # in order of preference
 _CLUTTER_DBZ = 15  # anything weaker would be dry even if it were rain
 _MAX_RECORDS = 200_000
 _MAX_FIELDS = 100

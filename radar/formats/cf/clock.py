@@ -50,8 +50,12 @@ def decode_times(variable: Var, parent: "Var | None" = None) -> list[datetime]:
     return [_EPOCH + timedelta(seconds=second) for second in np.round(seconds).tolist()]
 
 
-def time_origin(variable: Var) -> datetime:
-    return _EPOCH + timedelta(seconds=max(0, _time_scale(variable)[1]))
+def nominal_start(rays: Var) -> datetime:
+    """Rays are counted from the volume's nominal time, which the first may precede, or else from anything."""
+    step_s, origin_s = _time_scale(rays)
+    offsets_s = coordinate(rays) * step_s
+    first_s = float(offsets_s[np.isfinite(offsets_s)].min())
+    return _EPOCH + timedelta(seconds=round(origin_s + (0 if -120 <= first_s < 0 else first_s)))
 
 
 def _time_scale(variable: Var) -> tuple[float, float]:

@@ -40,7 +40,12 @@ def read_grids(dataset: Dataset, options: ReadOptions) -> Iterator[Layer]:
     data = maps[name]
     variables = _in_scope(data.group())
     placement = find_placement(dataset, variables, data, options)
-    clock = read_clock(dataset, variables, data, set(placement.dimensions))
+    try:
+        clock = read_clock(dataset, variables, data, set(placement.dimensions))
+    except InputError:
+        if not (options.time or options.time_pattern):
+            raise
+        clock = Clock(None, [None])
     levels, level_notes = _levels(variables, data, {*placement.dimensions, clock.dimension}, options)
     require_honest_total(data.size, Path(dataset.filepath()).stat().st_size)
 

@@ -47,6 +47,8 @@ def _stated_crs(holder: Holder, unit_m: float) -> pyproj.CRS | None:
     if not text(holder, "grid_mapping_name"):
         return None
     parameters = {name: np.asarray(holder.getncattr(name)).tolist() for name in holder.ncattrs()}
+    # pyproj hands names on to PROJ, which would take a definition in one, and open any file that it names.
+    parameters = {name: value for name, value in parameters.items() if not set(str(value)) & set('={"')}
     for name in ("false_easting", "false_northing"):
         # Producers often give metres beside coordinates in km. No false origin is 20,000 km away.
         if isinstance(value := parameters.get(name), int | float) and abs(value) * unit_m < 2e7:

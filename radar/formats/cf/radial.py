@@ -1,13 +1,13 @@
 """Polar volumes in CfRadial 1 (all rays in one array) and CfRadial 2 (a group for each sweep)."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 from netCDF4 import Dataset
 from numpy.typing import NDArray
 
 from groundwork.errors import InputError
-from radar.formats.cf.clock import decode_times, is_time, iso_time, time_origin
+from radar.formats.cf.clock import is_time, iso_time, nominal_start
 from radar.formats.cf.placement import metres_in
 from radar.formats.cf.variables import (
     Var,
@@ -145,7 +145,4 @@ def _volume_time(dataset: Dataset, groups: list[Dataset]) -> datetime | None:
     if not clocks:
         name = "time_coverage_start"
         return iso_time(strings(dataset[name])[0] if name in dataset.variables else text(dataset, name))
-    first_ray = min(min(decode_times(clock)) for clock in clocks)
-    # Rays are counted from the nominal time, if that is not simply midnight or 1970.
-    nominal = time_origin(clocks[0])
-    return nominal if timedelta(0) < nominal - first_ray <= timedelta(minutes=2) else first_ray
+    return min(map(nominal_start, clocks))

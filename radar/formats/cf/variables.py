@@ -18,7 +18,7 @@ from radar.formats.units import parse_unit, require_unit
 Var: TypeAlias = "Variable[Any]"
 Holder: TypeAlias = "Var | Dataset"
 
-_RAIN = re.compile(r"rain|precip|prcp|qpe|\b(r|rr|rate|acrr|pr|tp|rw|ry|yw)\b")
+_RAIN = re.compile(r"rain|precip|prcp|qpe|accum|\b(r|rr|pcp|ppt|rate|acrr|pr|tp|rw|ry|yw)\b")
 _NOT_THE_MEASUREMENT = re.compile(
     r"\b(error|uncertainty|quality|std|stddev|deviation|variance|probability|flag|mask|noise|texture|"
     r"differential|threshold|detectable|precipitable|snow|snowfall|velocity)\b"

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import zipfile
+import zlib
 
 import h5py
 import netCDF4
@@ -95,6 +96,19 @@ def test_a_huge_declared_netcdf_variable_is_refused_unread(path, shape):
         read(path)
 
 
+def test_an_hdf5_chunk_that_unpacks_past_its_declared_size_is_refused(path, monkeypatch):
+    monkeypatch.setattr("radar.formats.hdf5._HARMLESS_CHUNK_BYTES", 0)
+    tree = odim_image()
+    with h5py.File(write_hdf5(path, tree), "a") as file:
+        del file[DATA]
+        file.create_dataset(DATA, data=tree[DATA], compression="gzip", shuffle=True, fletcher32=True)
+    assert_map_is_in_place(read(path))
+    with h5py.File(path, "a") as file:
+        file[DATA].id.write_direct_chunk((0, 0), zlib.compress(MEGABYTE))
+    with pytest.raises(InputError, match="more than it declares"):
+        read(path)
+
+
 def test_a_huge_declared_geotiff_is_refused_unread(path):
     tiles = {"tiled": True, "blockxsize": 4096, "blockysize": 4096, "sparse_ok": True}
     rasterio.open(
@@ -182,3 +196,11 @@ def test_xml_entities_in_a_rainbow_header_are_refused(tmp_path, path):
         path.write_bytes(content)
         with pytest.raises(InputError, match=r"not a radar file|XML entities"):
             read(path)
+
+
+def test_a_name_among_cf_parameters_is_not_taken_as_a_definition_in_a_file(tmp_path, path):
+    (tmp_path / "other").write_text("<1> +proj=longlat +R=5000000 <>")
+    parameters = {"grid_mapping_name": "transverse_mercator", "longitude_of_central_meridian": 99.0}
+    parameters |= {"scale_factor_at_central_meridian": 0.9996, "false_easting": 500_000.0}
+    parameters["geographic_crs_name"] = f"+init={tmp_path / 'other'}:1"
+    assert_map_is_in_place(read(save(cf_map().assign(crs=((), 0, parameters)), path)))

@@ -162,6 +162,11 @@ def test_a_zone_that_is_not_understood_is_not_taken_for_utc(path):
         )
 
 
+def test_a_given_time_replaces_one_that_is_not_understood(path):
+    save(cf_map().assign_coords(time=("time", [0], {"units": "months since July"})), path)
+    assert read(path, time="2024-07-01T12:00Z").time == NOON
+
+
 def bounded(dataset):
     clock = {"units": "hours since 2024-07-01", "bounds": "span"}
     return dataset.assign_coords(time=("time", [11.5], clock)).assign(span=(("time", "two"), [[11.5, 12]]))
@@ -248,7 +253,7 @@ def test_empty_pixels_are_dry_only_when_the_user_says_so(path):
     assert read(write_packed(path, [5], "f4"), missing_is_dry=True).values.sum() == 5
 
 
-@pytest.mark.parametrize("values", [MAP - 40, np.where(MAP > 28, 9999, MAP)], ids=["dBZ", "undeclared code"])
+@pytest.mark.parametrize("values", [MAP - 40, MAP * 3600], ids=["dBZ", "a wrong unit"])
 def test_values_that_cannot_be_rain_are_refused_with_their_range(path, values):
     with pytest.raises(InputError, match=f"from {values.min():g} to {values.max():g} mm/h"):
         read(save(cf_map(values=values), path))

@@ -132,3 +132,10 @@ def test_corners_that_do_not_fit_the_projection_are_refused(path):
     tree["where"]["LL_lon"] -= 1
     with pytest.raises(InputError, match="not a rectangle"):
         read(write_hdf5(path, tree))
+
+
+def test_an_area_of_no_data_that_is_not_declared_is_not_taken_for_hail(path):
+    tree = odim_image(nodata=254.0)
+    tree[DATA][0] = 255
+    with pytest.raises(InputError, match=r"to 95\.5 dBZ"):
+        read(write_hdf5(path, tree))

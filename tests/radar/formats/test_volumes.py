@@ -181,3 +181,9 @@ def test_without_xradar_the_message_names_the_extra_and_uf_is_still_read(path, m
         read(path)
     path.write_bytes(framed(uf_records()))
     assert_storm_is_in_place(read(path, **COARSE))
+
+
+def test_cfradial_rays_with_no_time_do_not_stop_the_volume(path):
+    volume = cfradial()
+    clock = ("time", np.where(np.arange(72) == 5, np.nan, volume.time), volume.time.attrs)
+    assert_storm_is_in_place(read(save(volume.assign_coords(time=clock), path), **COARSE))
