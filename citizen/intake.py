@@ -97,7 +97,7 @@ def receive(
         new = [
             (s, receipt.reading) for s, receipt in zip(submissions, receipts, strict=True) if receipt.created
         ]
-        Reading.objects.bulk_create([reading for _submission, reading in new], batch_size=500)
+        _insert([reading for _submission, reading in new])
         _settle(network, new, author)
         for reading_id, file in kept.items():
             photos.attach(known[reading_id], file)
@@ -149,6 +149,15 @@ def _new_reading(network: Network, submission: Submission, source: str, author: 
     )
 
 
+def _insert(readings: list[Reading]) -> None:
+    # The checks would set these starts too, but updating a file's worth of rows is slower than storing them.
+    emptied = {(reading.station_id, reading.day): reading.observed_at for reading in readings}
+    for reading in readings:
+        if not reading.emptied_at:
+            reading.covers_from = emptied.get((reading.station_id, reading.day - DAY), reading.covers_from)
+    Reading.objects.bulk_create(readings, batch_size=500)
+
+
 def _settle(network: Network, new: list[tuple[Submission, Reading]], author: Person | None) -> None:
     """Retire the pending readings that the new ones mend, then check each station."""
     by_station: dict[Station, list[tuple[Submission, Reading]]] = defaultdict(list)
@@ -161,9 +170,8 @@ def _settle(network: Network, new: list[tuple[Submission, Reading]], author: Per
         pending: dict[date, list[Reading]] = defaultdict(list)
         earlier = station.readings.filter(day__range=(min(days), max(days)), status=Reading.Status.PENDING)
         fresh = {reading.pk for _submission, reading in arrivals}
-        for reading in earlier:
-            if reading.pk not in fresh:
-                pending[reading.day].append(reading)
+        for reading in Reading.objects.in_bulk(set(earlier.values_list("pk", flat=True)) - fresh).values():
+            pending[reading.day].append(reading)
         for submission, reading in arrivals:
             mended = {
                 r for r in pending[reading.day] if abs(r.observed_at - reading.observed_at) <= SAME_LOOK
