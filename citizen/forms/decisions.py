@@ -9,6 +9,7 @@ from citizen.forms.fields import AmountField, LocalTimeField
 from citizen.models import Network, Person, Reading
 from citizen.science.amounts import MM_PER_INCH
 from citizen.templatetags.amounts import amount
+from citizen.templatetags.dates import day
 
 # In the order of their keys, from 1.
 REJECT_REASONS = [
@@ -40,6 +41,14 @@ class QueueFilter(forms.Form):
         if code and not self.network.stations.filter(code=code).exists():
             raise forms.ValidationError(_("There is no station “%s”.") % code)
         return code
+
+    def in_words(self) -> list[str]:
+        """The filters that are set."""
+        if not self.is_valid():
+            return []
+        values = self.cleaned_data
+        words = day(values["day"]), values["station"], dict(flag_choices()).get(values["flag"])
+        return [str(word) for word in words if word]
 
 
 class DecisionForm(forms.Form):
@@ -86,8 +95,8 @@ class ManyField(forms.Field):
 
     widget = forms.MultipleHiddenInput
 
-    def __init__(self, each: forms.Field) -> None:
-        super().__init__(error_messages={"required": _("Nothing was selected.")})
+    def __init__(self, each: forms.Field, *, required: bool = True) -> None:
+        super().__init__(required=required, error_messages={"required": _("Nothing was selected.")})
         self.each = each
 
     def to_python(self, value: Any) -> list[Any]:
@@ -95,7 +104,8 @@ class ManyField(forms.Field):
 
 
 class SheetForm(forms.Form):
-    reading = ManyField(forms.UUIDField())
+    reading = ManyField(forms.UUIDField(), required=False)
+    shown = ManyField(forms.UUIDField())
 
 
 class DaysForm(forms.Form):

@@ -16,6 +16,8 @@ from citizen.views.queue import filtered
 
 PHOTOS = 36
 UNDOABLE = "contact_sheet_decisions"
+# Unticked photos must not come back, ticked, on the next sheet.
+UNTICKED, MAX_UNTICKED = "contact_sheet_unticked", 500
 
 
 @role_required(Role.MODERATOR)
@@ -25,6 +27,7 @@ def contact_sheet(request: MemberRequest, network: Network) -> HttpResponse:
         return redirect(request.get_full_path())
     filters = QueueFilter(request.GET, network)
     readings = queue.for_contact_sheet(queue.for_moderator(filtered(filters), network, request.user))
+    readings = readings.exclude(pk__in=request.session.get(UNTICKED, []))
     context = {
         "filters": filters,
         "page": Paginator(readings.select_related("station"), PHOTOS).get_page(request.GET.get("page")),
@@ -39,6 +42,8 @@ def _approve(request: MemberRequest, network: Network) -> None:
         messages.error(request, causes(form))
         return
     ids = set(form.cleaned_data["reading"])
+    unticked = [str(pk) for pk in form.cleaned_data["shown"] if pk not in ids]
+    request.session[UNTICKED] = [*request.session.get(UNTICKED, []), *unticked][-MAX_UNTICKED:]
     earlier = Decision.objects.values_list("pk", flat=True).last() or 0
     count = moderation.approve_unflagged(network, network.readings.filter(pk__in=ids), request.user, "")
     made = Decision.objects.filter(reading__in=ids, actor=request.user, pk__gt=earlier)

@@ -72,6 +72,10 @@ def test_the_most_doubtful_comes_first_and_filters_narrow_the_queue(client, netw
     assert queued(client, day=DAY) == queued(client, flag="none") == [other, plain]
     assert queued(client, station="R1") == [odd, plain]
     assert queued(client, flag="over_capacity") == [odd]
+    assert client.get(url("queue"), {"day": DAY, "flag": "none"}).context["filters"].in_words() == [
+        "1 Jul 2024",
+        "No flag",
+    ]
     assert "There is no station “R9”" in client.get(url("queue"), {"station": "R9"}).text
 
 
@@ -204,11 +208,22 @@ def test_the_contact_sheet_approves_what_is_still_unflagged_and_can_be_undone(
     make_reading(make_station(network, "R3"))
     assert set(client.get(url("contact_sheet")).context["page"]) == {good, turned}
     flagging.store(network, ["photo"], {turned.pk: [Finding("photo", {"case": "unreadable"})]})
-    page = client.post(url("contact_sheet"), {"reading": [good.pk, turned.pk]}, follow=True).text
+    page = client.post(
+        url("contact_sheet"), dict.fromkeys(["shown", "reading"], (good.pk, turned.pk)), follow=True
+    ).text
     assert "decided meanwhile: 1" in page
     assert Reading.objects.get(status="approved") == good
     client.post(url("contact_sheet"), {"undo": "1"})
     assert Reading.objects.waiting().count() == 4
+
+
+def test_an_unticked_photo_stays_in_the_queue_and_off_the_next_sheet(client, station, moderator):
+    good, doubted = pictured(station), pictured(station, NEXT)
+    after = client.post(
+        url("contact_sheet"), {"shown": [good.pk, doubted.pk], "reading": good.pk}, follow=True
+    )
+    assert not after.context["page"].object_list
+    assert queued(client) == [str(doubted.pk)]
 
 
 def test_the_board_says_who_reported_and_what_the_radar_and_gauges_cover(client, network, station, moderator):
