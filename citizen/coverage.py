@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from citizen.models import GaugeHour, Network
 from citizen.science.days import HOUR
-from radar.archive import Archive
 
 
 def radar_hours(
     network: Network, latitude: Sequence[float], longitude: Sequence[float], start: datetime, end: datetime
 ) -> NDArray[np.float32]:
     """Uncorrected mm at the places' pixels in the UTC hours of (start, end]. Shape (hours, places)."""
+    from radar.archive import Archive  # it loads pandas, which would slow the site's start
+
     rain_mm = np.full(((end - start) // HOUR, len(latitude)), np.nan, np.float32)
     stored = network.radar.grid_days.filter(current=True, date__range=(start.date(), (end - HOUR).date()))
     days = list(stored.defer("fingerprints", "settings").order_by("pk"))
