@@ -72,7 +72,7 @@ class Screening:
         self.network, self.totals, self.column = totals.network, totals, totals.column
         self.history = totals.history(days)
         self.row = {day: row for row, day in enumerate(sorted(days))}
-        self.scatter = daily.Scatter(self.history)
+        self.scatters = daily.Scatter(self.history), daily.Scatter(self.history, radar=True)
         stored = StationVerdict.objects.filter(station__network=self.network).values_list("station", "found")
         self.earlier = {pk: Verdict.from_dict(found) for pk, found in stored if pk in self.column}
         self.judged = self._judge(sorted(touched & self.column.keys()))
@@ -159,8 +159,10 @@ class Screening:
             if verdict.is_wrong_on(day):
                 trusted_mm[self.column[pk]] = np.nan
         neighbours = Neighbours.find(totals.places, trusted_mm, totals.limits)
-        scatter = self.scatter.around(day.toordinal())
-        return daily.Surroundings(rain_mm, neighbours, totals.radar(day), scatter, totals.limits)
+        scatter, radar_scatter = (each.around(day.toordinal()) for each in self.scatters)
+        return daily.Surroundings(
+            rain_mm, neighbours, totals.radar(day), scatter, radar_scatter, totals.limits
+        )
 
     def _double_mass(self, station_id: int, day: date, rain_mm: float) -> list[Finding]:
         verdict = self.faulty.get(station_id)

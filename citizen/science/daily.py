@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from citizen.science.checks import Finding
 from citizen.science.days import HOUR
-from citizen.science.history import History
+from citizen.science.history import History, radar_bias
 from citizen.science.neighbours import Floats, Neighbours, row_medians
 from citizen.science.settings import QCSettings
 from radar.science.hourly import HourlyRain
@@ -22,31 +22,33 @@ from radar.science.hourly import HourlyRain
 MAD_TO_SD = 1.4826
 SCATTER_WET_MM = 3.0
 SCATTER_DAYS = 40
-# A new network is taken to have showery rain, until its own readings outweigh this many.
-PRIOR_SCATTER, PRIOR_PAIRS = 0.5, 10
-LEAST_SCATTER = 0.1
+# A new network is taken to have showery rain and a poor radar, until its own readings outweigh this many.
+PRIOR_PAIRS = 10
+PRIOR_SCATTER = 1.1
+# The scatter of neighbours is stated for this distance, and grows with its cube root.
+STANDARD_KM = 10.0
+LEAST_SCATTER = 0.25
 # Added to both sides of a ratio of amounts, so that drizzle cannot make it large.
 DAMPING_MM = 1.0
-RADAR_ALONE_MM = 10.0
 # The share of a day's hours that the radar must have seen.
 RADAR_COVER = 0.9
 
 
-def reach(km: Floats) -> Floats:
-    """How the scatter grows with the distance to the neighbours."""
-    return np.cbrt(np.maximum(km, 2))
+def _reach(km: Floats) -> Floats:
+    return np.cbrt(np.maximum(km, 2) / STANDARD_KM)
 
 
 class Scatter:
-    """How far a network's stations usually are from their neighbours."""
+    """How far a network's stations usually are from a reference, as a standard deviation."""
 
-    def __init__(self, history: History) -> None:
-        rain_mm, reference_mm, km = history.rain_mm, history.neighbours_mm, history.neighbours_km
+    def __init__(self, history: History, *, radar: bool = False) -> None:
+        rain_mm, reference_mm = history.rain_mm, history.steady_radar_mm if radar else history.neighbours_mm
         wet = np.maximum(rain_mm, reference_mm) >= SCATTER_WET_MM
-        rows, _ = np.nonzero(wet)
-        errors = np.abs(np.sqrt(rain_mm[wet]) - np.sqrt(reference_mm[wet])) / reach(km[wet])
-        wet_rows, starts = np.unique(rows, return_index=True)
-        self._days, self._errors = history.days[wet_rows], np.split(errors, starts[1:])
+        errors = np.abs(np.sqrt(rain_mm[wet]) - np.sqrt(reference_mm[wet]))
+        if not radar:
+            errors /= _reach(history.neighbours_km[wet])
+        counts = wet.sum(axis=1)
+        self._days, self._errors = history.days[counts > 0], np.split(errors, np.cumsum(counts[counts > 0]))
 
     def around(self, day: int) -> float:
         """From the wet days nearest in time, so that a showery season is more tolerant than a frontal one."""
@@ -95,6 +97,7 @@ class Surroundings:
     neighbours: Neighbours
     radar: RadarTotals
     scatter: float
+    radar_scatter: float
     limits: QCSettings
 
     @cached_property
@@ -106,47 +109,67 @@ class Surroundings:
         return np.where(self.has_neighbours, self.neighbours.median_mm, self.radar.rain_mm)
 
     @cached_property
-    def tolerance(self) -> Floats:
-        """The network's scatter, or the neighbours' own on a day when they disagree more than that."""
+    def _tolerance(self) -> Floats:
+        """From the network's scatter, widened on a day when the neighbours disagree more than that."""
         roots = np.sqrt(self.neighbours.rain_mm)
         today = MAD_TO_SD * row_medians(np.abs(roots - np.sqrt(self.neighbours.median_mm)[:, None]))
-        usual = self.scatter * reach(self.neighbours.median_km)
-        spread = np.where(self.has_neighbours, np.maximum(usual, np.hypot(usual, today) / np.sqrt(2)), 1.0)
-        return self.limits.tolerance_scatters * spread
+        usual = self.scatter * _reach(self.neighbours.median_km)
+        spread = np.maximum(usual, np.hypot(usual, today) / np.sqrt(2))
+        return np.where(self.has_neighbours, self.limits.tolerance_scatters * spread, np.nan)
 
     @cached_property
-    def _radar_scale(self) -> Floats:
-        """Gauge over radar at the neighbours, which cancels the radar's bias and a blocked beam."""
-        ratios = (self.neighbours.rain_mm + DAMPING_MM) / (
-            self.neighbours.at(self.radar.rain_mm) + DAMPING_MM
-        )
-        return np.nan_to_num(row_medians(ratios), nan=1)
+    def _radar_range_mm(self) -> Floats:
+        """Least and most, scaled to the neighbours, which cancels the radar's bias and a blocked beam."""
+        radar_mm = self.neighbours.at(self.radar.rain_mm)
+        scale = row_medians((self.neighbours.rain_mm + DAMPING_MM) / (radar_mm + DAMPING_MM))
+        bias = np.nan_to_num(radar_bias(self.rain_mm[None], self.radar.rain_mm[None]), nan=1)
+        range_mm = np.array([self.radar.least_mm, self.radar.most_mm])
+        scaled_mm = np.maximum((range_mm + DAMPING_MM) * scale - DAMPING_MM, 0)
+        return np.where(self.has_neighbours & np.isfinite(scale), scaled_mm, range_mm * bias)
+
+    def _radar_misfit(self, stations: Any, rain_mm: Any) -> Floats:
+        nearest_mm = np.clip(rain_mm, *self._radar_range_mm[:, stations])
+        tolerance = self.limits.tolerance_scatters * self.radar_scatter
+        return np.abs(np.sqrt(rain_mm) - np.sqrt(nearest_mm)) / tolerance
+
+    def _neighbour_misfit(self, stations: Any, rain_mm: Any) -> Floats:
+        return np.abs(np.sqrt(rain_mm) - np.sqrt(self.expected_mm[stations])) / self._tolerance[stations]
 
     def misfit(self, stations: Any, rain_mm: Any) -> Floats:
-        """How far amounts are from what was expected, in tolerances. NaN with nothing to compare."""
-        return np.abs(np.sqrt(rain_mm) - np.sqrt(self.expected_mm[stations])) / self.tolerance[stations]
+        """How far amounts are from neighbours or radar, in tolerances. NaN with nothing to compare."""
+        return np.fmax(self._neighbour_misfit(stations, rain_mm), self._radar_misfit(stations, rain_mm))
 
     def contradicts(self, station: int, rain_mm: float) -> bool:
-        """Whether the amount is far off, with nothing to back it."""
+        """Whether the amount is beyond one witness's tolerance, and the other does not back it."""
         limits, expected_mm = self.limits, self.expected_mm[station]
-        misfit = self.misfit(station, rain_mm)
-        less, more = sorted((rain_mm, expected_mm))
-        if not misfit > 1 or more < max(less * limits.outlier_ratio, less + limits.too_dry_mm):
-            return False
+        too_wet = rain_mm > expected_mm
+        radar_mm = np.clip(rain_mm, *self._radar_range_mm[:, station])
         ratios = (self.neighbours.rain_mm[station] + DAMPING_MM) / (rain_mm + DAMPING_MM)
         alike = int(((ratios > 1 / 2) & (ratios < 2)).sum())
-        too_wet = rain_mm > expected_mm
-        radar_mm = (self.radar.most_mm if too_wet else self.radar.least_mm)[station]
+        against_radar = bool(self._radar_misfit(station, rain_mm) > 1)
         if not self.has_neighbours[station]:
-            less, more = (radar_mm, rain_mm) if too_wet else (rain_mm, radar_mm)
-            return not alike and bool(more >= less * limits.radar_ratio + RADAR_ALONE_MM)
-        # A neighbour as wet lends some credit. A dry one lends less: blocked gauges all read nothing.
-        if misfit <= 1 + alike / 2 if too_wet else alike >= max(2, self.neighbours.count[station] / 3):
+            return against_radar and not alike and self._apart(rain_mm, radar_mm, limits.radar_ratio)
+        if not self._apart(rain_mm, expected_mm, limits.outlier_ratio):
             return False
-        scaled_mm = max((radar_mm + DAMPING_MM) * self._radar_scale[station] - DAMPING_MM, 0)
+        if (
+            against_radar
+            and too_wet == (rain_mm > radar_mm)
+            and self._apart(rain_mm, radar_mm, limits.outlier_ratio)
+        ):
+            return True
         # The radar confirms a reading by being nearer to it than to the neighbours.
-        halfway_mm = ((np.sqrt(rain_mm) + np.sqrt(expected_mm)) / 2) ** 2
-        return not (scaled_mm >= halfway_mm if too_wet else scaled_mm <= halfway_mm)
+        own, radar, neighbours = np.sqrt([rain_mm, radar_mm, expected_mm])
+        if abs(radar - own) <= abs(radar - neighbours):
+            return False
+        misfit = self._neighbour_misfit(station, rain_mm)
+        # A neighbour as wet lends some credit. A dry one lends less: blocked gauges all read nothing.
+        if too_wet:
+            return bool(misfit > 1 + alike / 2)
+        return bool(misfit > 1 and alike < max(2, self.neighbours.count[station] / 3))
+
+    def _apart(self, one_mm: float, other_mm: float, ratio: float) -> bool:
+        less, more = sorted((one_mm, other_mm))
+        return bool(more >= max(less * ratio, less + self.limits.too_dry_mm))
 
     def evidence(self, station: int, rain_mm: float) -> tuple[str, dict[str, Any]]:
         """Who the witnesses were, and their numbers."""

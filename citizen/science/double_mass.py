@@ -72,7 +72,7 @@ def judge(
     if len(wet) < limits.min_wet_days or max(due_mm.sum(), caught_mm.sum()) < limits.min_rain_mm:
         return verdict
 
-    parts = _straight_parts(caught_mm, due_mm, limits)
+    parts = _straight_parts(caught_mm, due_mm, radar.rain_mm[wet], limits)
     slopes = np.array([slope(caught_mm[part], due_mm[part]) for part in parts])
     usual = reference.usual_slope or _presumed_slope(reference, slopes[0], limits)
     errors = np.abs(np.log(slopes / usual))
@@ -93,8 +93,14 @@ def judge(
             fault = "level"
         elif stretches and _has_not_recovered(stretches[-1], stretch, limits):
             fault = "break"
-        if fault and reference is neighbours and _radar_agrees(stretch, wet[part], rain_mm, radar):
-            fault = ""
+        if fault and reference is neighbours:
+            sound = (
+                _radar_slope(wet[parts[soundest]], rain_mm, radar) if fault == "break" else radar.usual_slope
+            )
+            seen = _radar_slope(wet[part], rain_mm, radar) / (sound or np.nan)
+            # The place really was wetter or drier than its neighbours, as a hill can be.
+            if abs(np.log(seen)) < abs(np.log(ratio if fault == "break" else stretch.slope)) / 3:
+                fault = ""
         is_accepted = bool(fault) and any(_matches(stretch, other, limits) for other in accepted)
         stretches.append(replace(stretch, fault=fault, accepted=is_accepted))
     return replace(verdict, stretches=tuple(stretches))
@@ -108,9 +114,12 @@ def mostly_dry(rain_mm: Floats, reference_mm: Floats, limits: QCSettings) -> tup
     return (dry_count, wet_count) if fails else None
 
 
-def _straight_parts(caught_mm: Floats, due_mm: Floats, limits: QCSettings) -> list[slice]:
+def _straight_parts(caught_mm: Floats, due_mm: Floats, radar_mm: Floats, limits: QCSettings) -> list[slice]:
+    """Under showers the radar may show best when the slope changed. By how much, the reference says."""
+    guides_mm = due_mm, np.where(np.isfinite(radar_mm), radar_mm, due_mm)
     # A function of the day's ratio that stays finite when either is dry.
-    shares = (caught_mm - due_mm) / (caught_mm + due_mm)
+    candidates = ((caught_mm - mm) / (caught_mm + mm + WET_MM) for mm in guides_mm)
+    shares = min(candidates, key=lambda values: np.abs(np.diff(values)).mean())
     breaks = find_breaks(shares, limits.significance)
     while True:
         breaks = sharpen(shares, breaks)
@@ -142,13 +151,10 @@ def _surely(caught_mm: Floats, due_mm: Floats) -> bool:
     return bool(abs(differences.mean()) * np.sqrt(len(differences)) > LEVEL_SCORE * differences.std(ddof=1))
 
 
-def _radar_agrees(stretch: Stretch, wet: NDArray[np.intp], rain_mm: Floats, radar: Reference) -> bool:
-    """Whether the place really was that much wetter or drier than its neighbours, as a hill can be."""
+def _radar_slope(wet: NDArray[np.intp], rain_mm: Floats, radar: Reference) -> float:
+    """NaN unless the radar saw at least half of those days."""
     seen = wet[np.isfinite(radar.rain_mm[wet])]
-    if radar.usual_slope is None or len(seen) < len(wet) / 2:
-        return False
-    against_radar = slope(rain_mm[seen], radar.rain_mm[seen]) / radar.usual_slope
-    return bool(abs(np.log(against_radar)) < abs(np.log(stretch.slope)) / 3)
+    return slope(rain_mm[seen], radar.rain_mm[seen]) if len(seen) >= len(wet) / 2 else np.nan
 
 
 def _matches(stretch: Stretch, accepted: Stretch, limits: QCSettings) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,15 @@ from citizen.science.verdicts import Stretch, Verdict
 BIAS_GAUGES = 5
 
 
+def radar_bias(rain_mm: Floats, radar_mm: Floats) -> Floats:
+    """Each day's median of gauge over radar, from arrays of (days, stations). NaN with too few in rain."""
+    wet = np.minimum(rain_mm, radar_mm) >= double_mass.WET_MM
+    known = wet.sum(axis=1) >= BIAS_GAUGES
+    bias = np.full(len(wet), np.nan)
+    bias[known] = row_medians(rain_mm[known] / np.where(wet[known], radar_mm[known], np.nan))
+    return bias
+
+
 @dataclass(frozen=True)
 class History:
     """`days` are rising ordinals, with gaps where nobody reported. The rest has shape (days, stations)."""
@@ -26,15 +36,14 @@ class History:
     neighbours_km: Floats
     radar_mm: Floats
 
+    @cached_property
     def steady_radar_mm(self) -> Floats:
         """The radar without the drift of its bias, which would look like a break at every station."""
-        wet = np.minimum(self.rain_mm, self.radar_mm) >= double_mass.WET_MM
-        known = wet.sum(axis=1) >= BIAS_GAUGES
-        bias = np.ones(len(self.days))
-        if known.any():
-            ratios = self.rain_mm[known] / np.where(wet[known], self.radar_mm[known], np.nan)
-            bias = np.interp(self.days, self.days[known], row_medians(ratios))
-        return self.radar_mm * bias[:, None]
+        bias = radar_bias(self.rain_mm, self.radar_mm)
+        known = np.isfinite(bias)
+        if not known.any():
+            return self.radar_mm
+        return self.radar_mm * np.interp(self.days, self.days[known], bias[known])[:, None]
 
     def judge(
         self,
@@ -44,7 +53,7 @@ class History:
         accepted: Mapping[int, Sequence[Stretch]],
     ) -> list[Verdict]:
         """The verdicts on the stations in some columns."""
-        tables = {"neighbours": self.neighbours_mm, "radar": self.steady_radar_mm()}
+        tables = {"neighbours": self.neighbours_mm, "radar": self.steady_radar_mm}
         usual = {name: double_mass.usual_slope(self.rain_mm, table, limits) for name, table in tables.items()}
         verdicts = []
         for station in stations:

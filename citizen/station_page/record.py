@@ -89,7 +89,7 @@ class Record:
     @cached_property
     def double_mass(self) -> Chart | None:
         history, by_radar = self.history, self.verdict.reference == "radar"
-        reference_mm = (history.steady_radar_mm() if by_radar else history.neighbours_mm)[:, self.column]
+        reference_mm = (history.steady_radar_mm if by_radar else history.neighbours_mm)[:, self.column]
         both = np.isfinite(self.rain_mm + reference_mm)
         x, y = (np.append(0, np.cumsum(daily_mm[both])) for daily_mm in (reference_mm, self.rain_mm))
         if not x[-1] + y[-1]:

@@ -1,19 +1,20 @@
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from citizen import flagging, moderation, rulings, screening
+from citizen import flagging, imports, moderation, rulings, screening
 from citizen.models import GaugeHour, Reading, Station
 from citizen.science.days import HOUR
 from citizen.signals import screened
 from citizen.totals import Totals
 from groundwork import jobs
+from radar.formats import read_scans
 from radar.science.grid import Grid
 from tests.citizen.networks import day, flags_of, frontal_rain, make_gauge, make_stations, report
-from tests.factories import DAY, flag_names, make_reading
+from tests.factories import DAY, flag_names, make_network, make_reading
 from tests.radar.scenes import load, make_scan
 
 pytestmark = pytest.mark.django_db
@@ -216,3 +217,20 @@ def test_a_dead_automatic_gauge_is_dropped_and_a_halved_one_from_its_break():
     network.refresh_from_db()
     assert (set(dropped(halved)), network.revision) == ({""}, revision + 1)
     assert GaugeHour.objects.exclude(dropped="").count() == 60 * 24
+
+
+@pytest.mark.parametrize("with_radar", [False, True])
+def test_the_gothenburg_gauge_that_stopped_catching_is_held_back(real_data, with_radar):
+    network, folder = make_network(timezone="Europe/Stockholm"), real_data / "gothenburg"
+    if with_radar:
+        network.radar.settings = {"accumulation": "linear"}
+        network.radar.save()
+        load(network.radar, read_scans(folder / "radar.nc"))
+    with jobs.inline():
+        imports.import_stations(network, folder / "stations.csv")
+        imports.import_gauges(network, folder / "gauges.csv")
+        imports.import_readings(network, folder / "readings.csv", approve=True)
+    held = network.readings.with_used().filter(used=False)
+    assert ("Drakeg", date(2015, 7, 29), 2.6) in held.values_list("station__code", "day", "rain_mm")
+    assert held.count() <= 3
+    assert not GaugeHour.objects.exclude(dropped="").exists()
