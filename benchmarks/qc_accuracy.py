@@ -1,6 +1,6 @@
 """How many planted mistakes automatic QC catches, and how many untouched readings it holds back.
 
-    RAINWITNESS_TEST_DATA=… python benchmarks/qc_accuracy.py [--seeds 5]
+    RAINWITNESS_TEST_DATA=… python -m benchmarks.qc_accuracy [--seeds 3]
 
 Amsterdam is a real year with no radar; without the data it is skipped. The tropical basin is simulated.
 """
@@ -141,7 +141,7 @@ def basin(seed: int, scores: Scores) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     scores: Scores = defaultdict(lambda: defaultdict(list))
     call_command("init", stdout=io.StringIO())
     for seed in range(101, 101 + parser.parse_args().seeds):

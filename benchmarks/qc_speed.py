@@ -18,7 +18,7 @@ from tests.sites import Site
 DAYS = 300
 
 
-def simulate(count):
+def simulate(count: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Stations at one to 10 km², and their readings for a day more than DAYS."""
     random = np.random.default_rng(1)
     north_km, east_km = random.uniform(0, np.sqrt(10 * count), (2, count))
@@ -36,7 +36,7 @@ def simulate(count):
     return stations, table.stack().rename("rain_mm").reset_index()
 
 
-def timed(site, kind, rows, *options):
+def timed(site: Site, kind: str, rows: pd.DataFrame, *options: str) -> tuple[float, float]:
     """Wall and CPU seconds."""
     rows.to_csv(site.folder / "rows.csv", index=False)
     wall, cpu = time.perf_counter(), sum(os.times()[2:4])
@@ -44,7 +44,7 @@ def timed(site, kind, rows, *options):
     return time.perf_counter() - wall, sum(os.times()[2:4]) - cpu
 
 
-def main():
+def main() -> None:
     print(f"{'Stations':>8}  {'Import':<22}{'Readings':>9}{'Wall s':>8}{'CPU s':>8}{'x first, CPU':>14}")
     firsts = {}
     for count in map(int, sys.argv[1:] or [100, 1000]):

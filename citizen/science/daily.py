@@ -22,9 +22,8 @@ from radar.science.hourly import HourlyRain
 MAD_TO_SD = 1.4826
 SCATTER_WET_MM = 3.0
 SCATTER_DAYS = 40
-# A new network is taken to have showery rain and a poor radar, until its own readings outweigh this many.
-PRIOR_PAIRS = 10
-PRIOR_SCATTER = 1.1
+# A new network is taken to have showery rain and a poor radar, until its readings outnumber these errors.
+PRIOR_ERRORS = np.linspace(0, 1.5, 11)
 # The scatter of neighbours is stated for this distance, and grows with its cube root.
 STANDARD_KM = 10.0
 LEAST_SCATTER = 0.25
@@ -53,12 +52,8 @@ class Scatter:
     def around(self, day: int) -> float:
         """From the wet days nearest in time, so that a showery season is more tolerant than a frontal one."""
         nearest = np.argsort(np.abs(self._days - day), kind="stable")[:SCATTER_DAYS]
-        if not nearest.size:
-            return PRIOR_SCATTER
-        errors = np.concatenate([self._errors[row] for row in nearest])
-        own = MAD_TO_SD * float(np.median(errors))
-        blend = (own * len(errors) + PRIOR_SCATTER * PRIOR_PAIRS) / (len(errors) + PRIOR_PAIRS)
-        return max(blend, LEAST_SCATTER)
+        errors = np.concatenate([PRIOR_ERRORS, *(self._errors[row] for row in nearest)])
+        return max(MAD_TO_SD * float(np.median(errors)), LEAST_SCATTER)
 
 
 @dataclass(frozen=True)
