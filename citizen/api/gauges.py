@@ -3,14 +3,13 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-import pandas as pd
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from citizen import access, gauges
+from citizen import access
 from citizen.api.fields import AmountField, MomentField
 from citizen.intake import YEARS
 from citizen.models import Role, Station
@@ -65,6 +64,10 @@ class GaugeValues(APIView):
     )
     def post(self, request: access.MemberAPIRequest) -> Response:
         """Send an automatic gauge's values, as its keeper or a coordinator. It is safe to retry."""
+        import pandas as pd  # loads slowly, and most requests need none of it
+
+        from citizen import gauges
+
         form = GaugePostSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         post = form.validated_data

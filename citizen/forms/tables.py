@@ -15,7 +15,6 @@ from citizen.tables.options import (
     STATION_OPTIONS,
 )
 
-# The import runs while the browser waits. The commands take larger files.
 MAX_UPLOAD_BYTES = 20 * 10**6
 _OPTIONS = {"stations": STATION_OPTIONS, "readings": READING_OPTIONS, "gauges": GAUGE_OPTIONS}
 _EVERY_OPTION = GAUGE_OPTIONS | STATION_OPTIONS

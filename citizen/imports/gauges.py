@@ -11,6 +11,7 @@ from citizen.imports.matching import match_stations
 from citizen.imports.report import Report, local
 from citizen.models import Network, Station
 from citizen.science.gauge_hours import JITTER
+from citizen.tables import limits
 from citizen.tables.table import naming, some
 
 
@@ -21,10 +22,12 @@ def import_gauges(
     *,
     skip_unknown: bool = False,
     dry_run: bool = False,
+    limit: int = limits.MAX_VALUES,
 ) -> Report:
     table = tables.read_gauges(source, network.zone, options)
     report = Report(table, dry_run)
     with naming(table.name), report.storing():
+        limits.require_at_most(len(table.frame), limit, "values")
         frame, stations = match_stations(
             network, table, Station.Kind.AUTOMATIC, report, skip_unknown=skip_unknown
         )

@@ -17,6 +17,7 @@ from citizen.imports.matching import match_stations
 from citizen.imports.report import Report
 from citizen.intake import Submission
 from citizen.models import Network, Person, Reading, Station
+from citizen.tables import limits
 from citizen.tables.table import RowError, naming, quote
 
 # Never change it: ids made from a reading's content are what makes a second import count once.
@@ -32,6 +33,7 @@ def import_readings(
     approve: bool = False,
     skip_unknown: bool = False,
     dry_run: bool = False,
+    limit: int = limits.MAX_VALUES,
     actor: Person | None = None,
 ) -> Report:
     """With `approve`, run QC and then approve what it did not flag, and the days that have ended."""
@@ -40,6 +42,7 @@ def import_readings(
     )
     report = Report(table, dry_run)
     with naming(table.name), report.storing():
+        limits.require_at_most(len(table.frame), limit, "values")
         frame, stations = match_stations(
             network, table, Station.Kind.CITIZEN, report, skip_unknown=skip_unknown
         )

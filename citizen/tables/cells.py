@@ -28,6 +28,8 @@ def tidy(text: str) -> str:
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     if text.startswith('="') and text.endswith('"'):  # how exports keep Excel from dropping zeros
         text = text[2:-1]
+    elif len(text) > 1 and text[0] == text[-1] == "'":
+        text = text[1:-1]
     return " ".join(text.split())
 
 

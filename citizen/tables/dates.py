@@ -30,9 +30,14 @@ _FILLER = re.compile(
     r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b|(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|at)\b"
     r"|(?:วัน)?(?:จันทร์|อังคาร|พุธ|พฤหัสบดี|ศุกร์|เสาร์|อาทิตย์)(?:ที่)?|วันที่|เวลา|[พค]\. ?ศ\.?|[年月日년월일]"
 )
+# Only those with one meaning: CST, IST, BST and PST each have several.
+_ABBREVIATIONS = {
+    **{"cet": "+1", "cest": "+2", "eet": "+2", "eest": "+3", "wib": "+7", "npt": "+5:45", "jst": "+9"},
+    **{"aest": "+10", "aedt": "+11", "edt": "-4", "est": "-5", "cdt": "-5", "mdt": "-6", "pdt": "-7"},
+}
 _SUFFIX = (
     r" ?(?:(?P<half>[ap])\.? ?m\.?|น\.?|hrs?\.?|h)?"
-    r" ?(?P<zone>z|ict|utc|gmt|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?)?"
+    rf" ?(?P<zone>z|ict|utc|gmt|{'|'.join(_ABBREVIATIONS)}|(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?)?"
 )
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?|\.0)?" + _SUFFIX
@@ -137,7 +142,8 @@ def _clock(text: str) -> tuple[float, float]:
     seconds = hour * 3600 + minute * 60 + second
     if minute > 59 or second > 60 or seconds > DAY_SECONDS or (found["half"] == "a" and hour > 12):
         raise InputError("has a time of day that does not exist.")
-    offset = zone_named(found["zone"]).utcoffset(None) if found["zone"] else None
+    zone = _ABBREVIATIONS.get(found["zone"], found["zone"])
+    offset = zone_named(zone).utcoffset(None) if zone else None
     return seconds, np.nan if offset is None else offset.total_seconds()
 
 
@@ -187,7 +193,7 @@ def _date(numbers: tuple[int, int, int], order: str, era: str | None) -> date:
     if not 1900 <= year < 2200:
         raise InputError(f"would be in the year {year}.")
     if not (1 <= month <= 12 and 1 <= day <= monthrange(year, month)[1]):
-        raise InputError(f"does not exist, read {_ORDER_WORDS[order]} as the other dates are.")
+        raise InputError(f"does not exist, read {_ORDER_WORDS[order]}.")
     return date(year, month, day)
 
 

@@ -32,7 +32,7 @@ def find_separator(text: str) -> str:
                 if len(rows) == headers.SEARCHED_ROWS:
                     break
         even = max(Counter(map(len, rows)).values(), default=0)
-        known = max((headers.count_known(row[:50]) for row in rows), default=0)
+        known = max((len(headers.roles_in(row[:50])) for row in rows), default=0)
         if name == "space":  # titles and names have spaces too, so it is the last resort
             return even > 1, 0, 0
         return even > 1, known, even

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from citizen.tables.table import RowError
+from citizen.tables.table import RowError, quote
 from groundwork.errors import InputError
 
 _MARKS = {
@@ -16,7 +16,7 @@ _MARKS = {
 # A Thai syllable's vowels and tone marks can stand only in certain places around a consonant.
 _THAI_WORD = re.compile("(?:[เ-ไ]{0,2}[ก-ฮ][ัิ-ฺ็ํ]?[่-์]?[ะาำๅ]{0,2}|[ๆฯ๐-๙])++")
 _THAI_CUES = re.compile("[ะ-ไ่-์๐-๙]|[ก-ฮ]{2}\\.|[ก-ฮ]\\.[ก-ฮ0-9]")
-_THAI_RARE = re.compile("[ฃฅฆฌฎฏฐฑฒฤฦฬฮฺๅํ๎ฯษ]|[ฝผฟ](?![นเ])")
+_THAI_RARE = re.compile("[ฃฅฆฌฎฏฐฑฒฤฦฬฮฺๅํ๎ฯษ]|[ฝผฟ](?![นะ-ไ่-๋])")
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "gbk", "big5", "cp932", "cp949")
 
@@ -48,7 +48,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     guess = _code_page(sample)
     if not guess or not _fits(data, guess):
         raise RowError(row, f"This is not UTF-8 text, and its encoding cannot be told. {advice}")
-    return data.decode(guess), f"{guess} (a guess: check the names, and change it with --encoding)"
+    example = quote(words[0].decode(guess, "replace"))
+    return data.decode(guess), f"{guess} (a guess, which gives {example}; see --encoding)"
 
 
 def _marked(data: bytes) -> str | None:
@@ -75,7 +76,8 @@ def _code_page(sample: bytes) -> str | None:
         return "cp874"
     if not re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f].){3}", sample):  # accents among ASCII letters
         pages = [page for page in _LATIN_PAGES if _fits(sample, page)]
-        return min(pages, key=lambda page: _oddities(sample.decode(page)))
+        best = min(pages, key=lambda page: _oddities(sample.decode(page)))
+        return best if _oddities(sample.decode(best)) <= len(sample) / 8 else None
     from charset_normalizer import from_bytes
 
     # Where the likeliest page has a close rival, asking is better than garbling the names.
@@ -104,7 +106,8 @@ def _is_thai(sample: bytes) -> bool:
 def _oddities(text: str) -> int:
     """Signs and capitals in the middle of words, as a wrong code page makes."""
     return sum(
-        not (letter.isalpha() or letter in "°’–\xa0") or (before.islower() and letter.isupper())
-        for before, letter in zip(" " + text, text, strict=False)
+        not (letter.isalpha() or letter in "°’–“”µ²³\xa0")
+        or (letter.isupper() and before.isalpha() and (before.islower() or after.islower()))
+        for before, letter, after in zip(" " + text, text, text[1:] + " ", strict=False)
         if not letter.isascii()
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from citizen.tables import units
 from citizen.tables.cells import fold
@@ -47,6 +48,7 @@ _ZONE = re.compile(r"(?<![a-z])(?:(?:utc|gmt) ?(?:[+-] ?\d\d?(?::?\d\d)?)?|ict)(
 _BRACKETED_ZONE = re.compile(r"(?<=[(\[])(?:[+-]\d\d:?\d\d|[A-Z][a-z]{3,}/[A-Z][A-Za-z_/]+)(?=[)\]])")
 _PERIOD = re.compile(r"(?:ราย ?)?(\d{1,4})[ _-]?(minutes?|mins?|m|นาที|hours?|hrs?|h|ชั่วโมง|ชม)(?![a-z])")
 _PERIOD_WORDS = {"hourly": 60, "รายชั่วโมง": 60, "daily": 1440, "รายวัน": 1440}
+_PERIOD_WORD = re.compile("|".join(_PERIOD_WORDS))
 _FILLER = re.compile(r"(?<![a-z])(?:local|iso|deg|degrees?|decimal|dd|wgs ?84|in|of|the|[ne])(?![a-z])|องศา")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 TOTAL = re.compile(
@@ -84,6 +86,7 @@ class Heading:
         return _BRACKETS.sub(lambda part: "" if units.unit_named(part[0]) else part[0], self.text).strip()
 
 
+@lru_cache(maxsize=4096)
 def understand(text: str) -> Heading:
     plain = fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", text[:200]))
     zone, period = _ZONE.search(plain) or _BRACKETED_ZONE.search(text), _PERIOD.search(plain)
@@ -91,7 +94,7 @@ def understand(text: str) -> Heading:
     if period:
         minutes = int(period[1]) * (1 if period[2][0] in "mน" else 60)
     bare = _BRACKETS.sub(" ", plain)
-    for pattern in (_ZONE, _PERIOD, units.IN_HEADING, _FILLER, re.compile("|".join(_PERIOD_WORDS))):
+    for pattern in (_ZONE, _PERIOD, units.IN_HEADING, _FILLER, _PERIOD_WORD):
         bare = pattern.sub(" ", bare)
     unit = units.unit_in_heading(plain)
     # A heading in two languages, such as "สถานี (Station)", is known by either.
@@ -104,8 +107,10 @@ def understand(text: str) -> Heading:
     )
 
 
-def count_known(row: Sequence[str]) -> int:
-    return len({understand(cell).role for cell in row if cell and not cell[0].isdigit()} - {None})
+def roles_in(row: Sequence[str]) -> set[str]:
+    """Of a row that may be the headings. Numbers are passed over, as a wide table has thousands."""
+    words = [cell for cell in row if cell and not cell[0].isdigit()][:400]
+    return {role for word in words if (role := understand(word).role)}
 
 
 def is_unit_row(row: Sequence[str]) -> bool:

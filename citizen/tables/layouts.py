@@ -33,8 +33,8 @@ class Values:
 def names_rain(row: Sequence[str]) -> bool:
     """Whether a row could be the headings of a table of rain."""
     cells = [cell for cell in row[:400] if cell]
-    roles = {headers.understand(cell).role for cell in cells}
-    dated = [cell for cell in cells if dates.is_date(cell)]
+    roles = headers.roles_in(cells)
+    dated = [cell for cell in cells if roles and dates.is_date(cell)]
     if roles & {"date", "time", "start", "year", "day"}:
         # With a date in it, it is a line such as "Date:, 2024-07-01". Bare digits may be a station's id.
         return len(cells) > 1 and all(map(str.isdigit, dated))
@@ -71,6 +71,8 @@ def unfold(sheet: Sheet, file_name: str, options: TableOptions) -> Values:
     undated = np.all(
         sheet.body[:, [columns[r] for r in ("date", "time", "start", "day") if r in columns]] == "", axis=1
     )
+    if {"year", "month"} <= columns.keys() and "time" not in columns:
+        undated[:] = True
     keep = ~(blank & undated[line]) if across != "date" else np.ones(len(line), bool)
     line, column = line[keep], column[keep]
     if not len(line):

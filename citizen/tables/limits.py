@@ -5,7 +5,7 @@ from groundwork.errors import InputError
 MAX_FILE_BYTES = 200 * 10**6
 MAX_UNPACKED_BYTES = 200 * 10**6
 # Real workbooks shrink to between a fifth and a twentieth.
-MAX_PACKING_RATIO = 100
+MAX_PACKING_RATIO = 50
 MAX_ROWS = 3_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 20_000_000

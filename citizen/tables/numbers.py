@@ -28,7 +28,7 @@ _SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "٫": "."})
 
 
 def plain(text: str) -> str:
-    return fold(text[:60]).translate(_SIGNS).lstrip("'")
+    return fold(text[:100]).translate(_SIGNS).lstrip("'")
 
 
 def is_missing(text: str, also: Sequence[str] = ()) -> bool:

@@ -55,13 +55,16 @@ def _gauges(data: bytes) -> Iterator[list[Any]]:
     import xarray as xr
 
     try:
-        # Neither of these engines needs a file on the disk, and both are safe in a server's threads.
-        engine = "scipy" if data.startswith(b"CDF") else "h5netcdf"
-        groups = (
-            xr.open_groups(io.BytesIO(data), engine=engine, create_default_indexes=False, decode_times=False)
-            if engine == "h5netcdf"
-            else {"/": xr.open_dataset(io.BytesIO(data), engine=engine, decode_times=False)}
-        )
+        # Neither engine needs a file on the disk, and both are safe in a server's threads.
+        late: dict[str, Any] = {
+            "decode_times": False,
+            "create_default_indexes": False,
+        }  # until the sizes are checked
+        if data.startswith(b"CDF"):
+            groups = {"/": xr.open_dataset(io.BytesIO(data), engine="scipy", **late)}
+        else:
+            _require_self_contained(data)
+            groups = xr.open_groups(io.BytesIO(data), engine="h5netcdf", **late)
         try:
             found = [group for group in groups.values() if "time" in group.variables]
             for group in found:
@@ -76,6 +79,26 @@ def _gauges(data: bytes) -> Iterator[list[Any]]:
         raise
     except Exception as error:  # a damaged file raises nearly anything
         raise InputError(f"It cannot be read as OpenSense NetCDF: {str(error)[:200]}") from error
+
+
+def _require_self_contained(data: bytes) -> None:
+    """HDF5 can take values from other files, which on a server are not the sender's to read."""
+    import h5py
+
+    def check(name: str, link: Any) -> None:
+        item = file[name] if isinstance(link, h5py.HardLink) else None
+        if item is None or (isinstance(item, h5py.Dataset) and (item.external or item.is_virtual)):
+            faults.append(f"{quote(name)} is a link to data elsewhere. Save the file with its own values.")
+        elif isinstance(item, h5py.Dataset):
+            chunk = int(np.prod(item.chunks or 1, dtype=float)) * item.dtype.itemsize
+            if max(chunk, item.nbytes) > limits.MAX_UNPACKED_BYTES:
+                faults.append(f"{quote(name)} unpacks to too much. Split the file into smaller ones.")
+
+    faults: list[str] = []
+    with h5py.File(io.BytesIO(data)) as file:
+        file.visititems_links(check)
+    if faults:
+        raise InputError(faults[0])
 
 
 def _find(group: Any, role: str, names: tuple[str, ...]) -> Any:

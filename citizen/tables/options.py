@@ -28,10 +28,10 @@ FILE_OPTIONS = {
     "sheet": "which sheet of a workbook",
     "header_row": "the number of the row that names the columns",
     "column": "which column is which, as in rain=RR or station=2; nothing after = means none",
-    "decimal": "the decimal mark",
+    "decimal": "as in 12.5 or 12,5",
 }
 STATION_OPTIONS = FILE_OPTIONS | {"kind": "for stations whose kind the file does not give"}
-READING_OPTIONS = FILE_OPTIONS | {
+READING_OPTIONS = {
     "timezone": "of times that carry no offset, such as UTC, +07:00 or Asia/Bangkok",
     "unit": "of the amounts",
     "date_order": "the order of day, month and year",
@@ -41,7 +41,7 @@ READING_OPTIONS = FILE_OPTIONS | {
     "layout": "long has a row for each value; wide has a column for each station",
     "station": "the station of a file that names none",
     "missing": "another way that the file marks a missing value",
-}
+} | FILE_OPTIONS
 GAUGE_OPTIONS = READING_OPTIONS | {"step_minutes": "how many minutes each value covers"}
 NUMBERS = {"header_row": int, "step_minutes": float}
 REPEATABLE = ("column", "missing")

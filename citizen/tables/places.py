@@ -25,7 +25,7 @@ _KINDS = {
 
 
 def _names_a_place(row: Sequence[str]) -> bool:
-    return {"latitude", "longitude"} <= {headers.understand(cell).role for cell in row if cell}
+    return {"latitude", "longitude"} <= headers.roles_in(row)
 
 
 _POINTS = Wanted(("station", "name", "latitude", "longitude"), ("latitude", "longitude"), _names_a_place)

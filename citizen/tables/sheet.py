@@ -107,8 +107,8 @@ def _header_index(grid: Grid, options: TableOptions, wanted: Wanted) -> int:
 
     def fit(index: int) -> tuple[int, bool, int, int]:
         row = [cell for cell in grid.texts[index, :400] if cell]
-        chosen = sum(headers.squash(cell) in named and not cell.isdigit() for cell in row)
-        known = headers.count_known(row) if len(row) > 1 else 0
+        chosen = sum(headers.squash(cell) in named for cell in row if named and not cell.isdigit())
+        known = len(headers.roles_in(row)) if len(row) > 1 else 0
         return chosen, wanted.suits(row), known, len(row) if known else min(len(row), 2)
 
     return max(range(min(len(grid.texts), headers.SEARCHED_ROWS)), key=fit)

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from citizen.tables import limits
 from groundwork.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Table:
     """`facts` say what was understood or assumed, by subject. A `row` counts as in a spreadsheet."""
 
     name: str
-    frame: pd.DataFrame
+    frame: "pd.DataFrame"
     facts: dict[str, str]
 
 

@@ -36,6 +36,8 @@ def test_only_what_was_previewed_is_stored(client, network):
 def test_faults_are_shown_in_the_pages_own_words(client, network, monkeypatch):
     assert "“Date order” dmy" in send(client, READINGS, holds="readings").text
     assert "not a time zone" in send(client, READINGS, holds="readings", timezone="Mars").text
+    monkeypatch.setattr("citizen.views.tables.MAX_READINGS", 0)
+    assert "more than 0 values" in send(client, READINGS, holds="readings", date_order="dmy").text
     monkeypatch.setattr(tables, "MAX_UPLOAD_BYTES", 5)
     assert "too large" in send(client, READINGS).text
 

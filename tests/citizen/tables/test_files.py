@@ -5,6 +5,7 @@ import io
 import zipfile
 from datetime import date, datetime, time, timedelta
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,7 +35,8 @@ def names(encoding, *stations, named=None):
             for e in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ],
         ("cp874", ["บ้านค่าย", "รร.วัดทับมา", "อบต.หนองละลอก"]),
-        ("cp874", ["ระยอง"]),
+        ("cp874", ["ฝาง"]),
+        ("cp850", ["Järn", "Mölndal"]),
         ("cp1252", ["Järn", "São João", "Évora", "Å"]),
         ("mac_roman", ["Järn", "Mölndal", "Forêt"]),
     ],
@@ -212,4 +214,17 @@ def test_opensense_gauges_are_in_utc_whatever_the_network(form, tmp_path):
 def test_an_unknown_unit_in_netcdf_is_asked_for(tmp_path):
     opensense(units="tips").to_netcdf(tmp_path / "pws.nc")
     with pytest.raises(InputError, match=r"“tips”.*--unit"):
+        gauges((tmp_path / "pws.nc").read_bytes())
+
+
+@pytest.mark.parametrize("fault", ["link", "size"])
+def test_netcdf_that_reaches_outside_itself_or_unpacks_to_too_much_is_refused(fault, tmp_path):
+    opensense().to_netcdf(tmp_path / "pws.nc")
+    opensense().to_netcdf(tmp_path / "other.nc")
+    with h5py.File(tmp_path / "pws.nc", "a") as file:
+        if fault == "link":
+            file["more"] = h5py.ExternalLink(str(tmp_path / "other.nc"), "rainfall_amount")
+        else:
+            file.create_dataset("more", (10**5, 10**5), "f4", chunks=(100, 100))
+    with pytest.raises(InputError, match=r"“more” (is a link|unpacks to too much)"):
         gauges((tmp_path / "pws.nc").read_bytes())

@@ -21,6 +21,7 @@ BANGKOK = ZoneInfo("Asia/Bangkok")
         "date,X,Y\n2024-02-28,1.5,\ndate,X,Y\n2024-02-28,1.5,\n2024-02-29,0,3\nรวม,1.5,3\n* read by pupils",
         "Station,28/2/2024,29/2/2024,Sum\nX,1.5,0,1.5\nY,,3,3\nAverage,1.5,1.5,",
         f"station,year,month,{','.join(map(str, range(1, 32)))}\nX,24,2{',' * 28}1.5,0,,\nY,24,2{',' * 29}3,-,-",
+        "year,month,day,X,Y\n2024,2,28,'1.5',\n2024,2,29,0,3\n2024,2,30,,",
         "date  X  Y\n2024-02-28  1.5  NA\n2024-02-29  0  3",
     ],
 )
