@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
 from numpy.typing import NDArray
 
 from citizen.flagging import batches
-from citizen.models import GaugeHour, Network, Reading, ScreenedDay, Station, Suspension
+from citizen.models import Flag, GaugeHour, Network, Reading, ScreenedDay, Station, Suspension
 from citizen.science.daily import RadarTotals, radar_totals
 from citizen.science.days import HOUR
 from citizen.science.history import History
@@ -128,8 +128,13 @@ class Totals:
         return columns, np.append(self.station_ids, -1)[columns] == records["station"]
 
     def _read_totals(self, day: date) -> Iterable[tuple[int, float]]:
-        """Where a station has rival readings, the one that comes last here stands for it."""
-        readings = Reading.objects.filter(network=self.network, day=day, excluded=False).live()
+        """Where a station has rival readings, the last here stands for it: approved, else the latest."""
+        # Rejecting a faulty gauge's readings must not erase the evidence against its next one.
+        off_slope = Exists(Flag.objects.filter(reading=OuterRef("pk"), name="double_mass"))
+        live = Q(status__in=[Reading.Status.PENDING, Reading.Status.APPROVED])
+        readings = Reading.objects.filter(
+            live | Q(off_slope, status=Reading.Status.REJECTED), network=self.network, day=day, excluded=False
+        )
         return readings.order_by("-status", "observed_at").values_list("station", "rain_mm")
 
     def _gauge_totals(self, day: date) -> Iterable[tuple[int, float]]:

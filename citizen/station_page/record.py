@@ -140,8 +140,13 @@ class Record:
     @cached_property
     def months(self) -> list[Month]:
         """Newest first, from the station's first day to the network's latest."""
-        usable = {date.fromordinal(day) for day in self.history.days[np.isfinite(self.rain_mm)]}
-        reported = usable | set(self.station.readings.values_list("day", flat=True))
+        if self.station.kind == Station.Kind.AUTOMATIC:
+            reported = {date.fromordinal(day) for day in self.history.days[np.isfinite(self.rain_mm)]}
+            usable = {day for day in reported if not self.verdict.is_wrong_on(day)}
+        else:
+            days_read = self.station.readings.values_list("day", flat=True)
+            reported = set(days_read)
+            usable = set(days_read.filter(excluded=False).exclude(status__in=["rejected", "superseded"]))
         if not reported or not self.history.days.size:
             return []
         last = date.fromordinal(self.history.days[-1])

@@ -100,6 +100,12 @@ def test_all_flagged_readings_are_decided_at_once_but_not_one_that_changed_meanw
     assert halved.ticked() == []
 
 
+def test_rejecting_a_faulty_gauges_readings_does_not_clear_its_next_one(halved):
+    assert "12 readings decided" in halved.post("reject", reading=halved.ticked(), reason="Leaking")
+    following, *_ = report(list(halved.station.network.stations.all()), [[5, 10, 10, 10, 10]], 39)
+    assert flag_names(following) == ["double_mass"]
+
+
 def test_a_suspension_excludes_its_days_without_undoing_approvals(client):
     stations = make_stations(1)
     page, network = Page(client, stations[0]), stations[0].network
