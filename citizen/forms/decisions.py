@@ -5,7 +5,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from citizen import flags, moderation, queue
-from citizen.forms.fields import AmountField, LocalTimeField
+from citizen.forms.fields import AmountField, LocalDateField, LocalTimeField
 from citizen.models import Network, Person, Reading
 from citizen.science.amounts import MM_PER_INCH
 from citizen.templatetags.amounts import amount
@@ -26,7 +26,7 @@ def flag_choices() -> list[tuple[str, Any]]:
 
 
 class QueueFilter(forms.Form):
-    day = forms.DateField(label=_("Day"), required=False, widget=forms.DateInput({"type": "date"}))
+    day = LocalDateField(label=_("Day"), required=False)
     station = forms.CharField(label=_("Station id"), required=False, max_length=64)
     flag = forms.ChoiceField(
         label=_("Flag"), required=False, choices=lambda: [("", _("Any")), *flag_choices()]
