@@ -29,7 +29,9 @@ def simulate(kind: str, stations: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     north, east = RANDOM.uniform(0, 0.5, (2, stations))
     places = pd.DataFrame({"id": codes, "latitude": 57 + north, "longitude": 12 + east, "kind": kind})
     daily = kind == "citizen"
-    times = pd.date_range("2023-05-01 07:00", periods=375 if daily else 10_000, freq="D" if daily else "10min")
+    times = pd.date_range(
+        "2023-05-01 07:00", periods=375 if daily else 10_000, freq="D" if daily else "10min"
+    )
     rain = pd.DataFrame({"station": np.repeat(codes, len(times)), "time": np.tile(times, stations)})
     if daily:
         rain["time"] += pd.to_timedelta(RANDOM.integers(-20, 20, len(rain)), "min")
@@ -67,7 +69,11 @@ def main(folder: str) -> None:
         frames = simulate(kind, stations)
         places, rain = (tables.TableFile("in.csv", frame.to_csv(index=False).encode()) for frame in frames)
         label, read, store = {
-            "citizen": ("readings, with QC", tables.read_readings, partial(imports.import_readings, approve=True)),
+            "citizen": (
+                "readings, with QC",
+                tables.read_readings,
+                partial(imports.import_readings, approve=True),
+            ),
             "automatic": ("automatic gauges", tables.read_gauges, imports.import_gauges),
         }[kind]
         with jobs.inline():

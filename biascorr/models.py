@@ -1,5 +1,6 @@
 import uuid
 from datetime import time
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -53,6 +54,24 @@ class Run(models.Model):
     @property
     def calendar(self) -> RainDays:
         return RainDays(ZoneInfo(self.zone), self.observation_time)
+
+    def describe(self) -> dict[str, Any]:
+        """Where its numbers come from."""
+        return {
+            "name": self.name,
+            "method": self.method,
+            "created_at": self.created_at.isoformat(timespec="seconds"),
+            "revision": self.revision,
+            "software": f"Rainwitness {self.version}",
+            "timezone": self.zone,
+            "observation_time": f"{self.observation_time:%H:%M}",
+            "first_hour": self.first_hour_end.isoformat(),
+            "last_hour": self.last_hour_end.isoformat(),
+            "r1": self.r1,
+            "sigma2": self.sigma2,
+            "settings": self.settings,
+            "notes": self.notes,
+        }
 
 
 class RunDay(models.Model):

@@ -10,9 +10,6 @@ from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from biascorr import runs
-from biascorr.downloads import readings
-from biascorr.downloads.source import Source
 from biascorr.models import Release
 from citizen.models import Network, Person
 from groundwork.errors import InputError
@@ -24,6 +21,10 @@ ATTEMPTS = 3
 def freeze(
     network: Network, name: str, *, method: str = "", description: str = "", author: Person | None = None
 ) -> Release:
+    from biascorr import runs
+    from biascorr.downloads import readings
+    from biascorr.downloads.source import Source
+
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,49}", name):
         raise InputError(
             "A release's name has up to 50 letters, digits, hyphens and underscores: 2024-monsoon."

@@ -71,25 +71,6 @@ def bring_up_to_date(key: str) -> None:
         _up_to_date(network, method)
 
 
-def describe(run: Run) -> dict[str, Any]:
-    """Where its numbers come from."""
-    return {
-        "name": run.name,
-        "method": run.method,
-        "created_at": run.created_at.isoformat(timespec="seconds"),
-        "revision": run.revision,
-        "software": f"Rainwitness {run.version}",
-        "timezone": run.zone,
-        "observation_time": f"{run.observation_time:%H:%M}",
-        "first_hour": run.first_hour_end.isoformat(),
-        "last_hour": run.last_hour_end.isoformat(),
-        "r1": run.r1,
-        "sigma2": run.sigma2,
-        "settings": run.settings,
-        "notes": run.notes,
-    }
-
-
 def station_rows(network: Network) -> list[list[Any]]:
     return [
         list(row) for row in network.stations.values_list("code", "name", "kind", "latitude", "longitude")

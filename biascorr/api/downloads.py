@@ -4,6 +4,7 @@ from uuid import UUID
 from django import forms
 from django.http import HttpResponseBase, QueryDict
 from django.urls import reverse
+from django.utils.functional import SimpleLazyObject
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
@@ -44,11 +45,12 @@ class FilesSerializer(serializers.Serializer[Any]):
 def _parameter(name: str, field: forms.Field) -> OpenApiParameter:
     kinds = [what for what, kind in KINDS.items() if name in kind.options]
     types = {forms.FloatField: float, forms.BooleanField: bool}
+    choices: Any = SimpleLazyObject(lambda: [value for value, _ in getattr(field, "choices", []) if value])
     return OpenApiParameter(
         name,
         next((kind for base, kind in types.items() if isinstance(field, base)), str),
         description=f"{field.help_text} For {', '.join(kinds) or 'all'}.",
-        enum=[value for value, _ in getattr(field, "choices", []) if value] or None,
+        enum=choices if name in ("method", "step") else None,
         many=name == "station",
     )
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.response import Response
 
-from biascorr import releases, runs
+from biascorr import releases
 from biascorr.api.base import ReaderAPIRequest, ReaderView
 from biascorr.models import Release
 from citizen.access import site_address
@@ -55,4 +55,4 @@ class RunFacts(ReaderView):
     @extend_schema(tags=["downloads"], responses=OpenApiTypes.OBJECT)
     def get(self, request: ReaderAPIRequest, slug: str, name: str) -> Response:
         """The revision, settings, parameters and software version behind a run's numbers."""
-        return Response(runs.describe(get_object_or_404(request.network.runs, name=name)))
+        return Response(get_object_or_404(request.network.runs, name=name).describe())

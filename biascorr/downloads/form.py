@@ -2,19 +2,20 @@
 
 import re
 from datetime import date, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from biascorr.downloads import geojson, source
-from biascorr.downloads.export import Export
 from biascorr.downloads.query import KINDS, Query, moment
-from biascorr.science.methods import METHODS
+from citizen import tables
 from citizen.intake import YEARS
 from citizen.models import Network
-from citizen.tables import TableFile, TableOptions, read_points
 from groundwork.errors import InputError
+
+# The site's addresses load this module, so it imports pandas and the science late.
+if TYPE_CHECKING:
+    from biascorr.downloads.export import Export
 
 MAX_FILE_BYTES = 20_000_000
 MAX_POINTS = 10_000
@@ -36,15 +37,24 @@ class Ids(forms.MultipleChoiceField):
         return True  # checked against the run's stations, which may differ from today's
 
 
+def _methods() -> list[tuple[str, str]]:
+    from biascorr.science.methods import METHODS
+
+    return [
+        ("", "The network's default"),
+        *((name, f"{name}: {each.label}") for name, each in METHODS.items()),
+    ]
+
+
+class MethodField(forms.ChoiceField):
+    def validate(self, value: str) -> None:
+        if value not in (known := dict(_methods())):
+            names = ", ".join(filter(None, known))
+            raise forms.ValidationError(f"There is no method “{value}”. Methods: {names}.")
+
+
 class DownloadForm(forms.Form):
-    method = forms.ChoiceField(
-        choices=[
-            ("", "The network's default"),
-            *((name, f"{name}: {m.label}") for name, m in METHODS.items()),
-        ],
-        error_messages={"invalid_choice": f"There is no method “%(value)s”. Methods: {', '.join(METHODS)}."},
-        help_text="How the radar is corrected.",
-    )
+    method = MethodField(required=False, choices=_methods, help_text="How the radar is corrected.")
     release = forms.CharField(max_length=50, help_text="A release's numbers never change.")
     run = forms.CharField(max_length=60, help_text="A run's name, to take several downloads from one run.")
     start = forms.CharField(label="From", max_length=40, help_text="The first rain day, or a time.")
@@ -69,7 +79,7 @@ class DownloadForm(forms.Form):
     excel = Switch(label="CSV for Excel", help_text="Mark a CSV as UTF-8, so that Excel reads any script.")
 
     # How to read the file of points, where guessing is not enough.
-    table_options: TableOptions | None = None
+    table_options: "tables.TableOptions | None" = None
 
     def __init__(self, network: Network, what: str, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -103,7 +113,7 @@ class DownloadForm(forms.Form):
         if not (file := self.cleaned_data["points"]):
             return []
         try:
-            frame = read_points(TableFile(file.name, _contents(file)), self.table_options).frame
+            frame = tables.read_points(tables.TableFile(file.name, _contents(file)), self.table_options).frame
         except InputError as error:
             raise forms.ValidationError(str(error)) from error
         if not 0 < len(frame) <= MAX_POINTS:
@@ -111,6 +121,8 @@ class DownloadForm(forms.Form):
         return frame[["id", "latitude", "longitude"]].to_numpy(object).tolist()
 
     def clean_area(self) -> list[list[str]]:
+        from biascorr.downloads import geojson
+
         file = self.cleaned_data["area"]
         try:
             return [[name, shape.wkb_hex] for name, shape in geojson.read_areas(file.name, _contents(file))]
@@ -142,8 +154,11 @@ class DownloadForm(forms.Form):
         if self.what == "readings" and values.get("run") and not values.get("release"):
             self.add_error("run", "Only a release keeps its readings, so name one or leave the run out.")
 
-    def export(self, *, public: bool, wait: bool) -> Export:
+    def export(self, *, public: bool, wait: bool) -> "Export":
         """Raises InputError, naming each option that is wrong."""
+        from biascorr.downloads import source
+        from biascorr.downloads.export import Export
+
         if not self.is_valid():
             faults = (
                 f"{name}: " * (name != "__all__") + " ".join(map(str, each))

@@ -3,19 +3,21 @@
 from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
 
-from biascorr.downloads.export import Export
 from biascorr.downloads.query import Query
-from biascorr.downloads.source import Source
 from biascorr.models import Download
 from citizen.models import Network, Person
 from groundwork import jobs
 from groundwork.errors import InputError
+
+if TYPE_CHECKING:
+    from biascorr.downloads.export import Export
 
 # For each person, and for all of a network's visitors together.
 MAX_WAITING = 3
@@ -26,7 +28,7 @@ class TooMany(InputError):
     pass
 
 
-def request(export: Export, person: Person | None) -> Download:
+def request(export: "Export", person: Person | None) -> Download:
     """Asking again for the same thing gives the same download."""
     source, query = export.source, asdict(export.query)
     note_failures(source.network)
@@ -58,6 +60,9 @@ def note_failures(network: Network) -> None:
 
 def prepare(key: str) -> None:
     """The job. Its key is a download's id."""
+    from biascorr.downloads.export import Export
+    from biascorr.downloads.source import Source
+
     waiting = Download.objects.filter(pk=key, state=Download.State.WAITING)
     if (download := waiting.first()) is None:
         return

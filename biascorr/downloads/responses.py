@@ -4,7 +4,7 @@ from itertools import chain
 from pathlib import Path
 from shutil import copyfileobj
 from tempfile import TemporaryDirectory, TemporaryFile
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 from uuid import UUID
 
@@ -13,12 +13,13 @@ from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from rest_framework.throttling import UserRateThrottle
 
-from biascorr import runs
 from biascorr.downloads import preparing
-from biascorr.downloads.export import Export
 from biascorr.downloads.form import DownloadForm
 from biascorr.downloads.query import CONTENT_TYPES
 from biascorr.models import Download
+
+if TYPE_CHECKING:
+    from biascorr.downloads.export import Export
 
 
 class DownloadThrottle(UserRateThrottle):
@@ -39,7 +40,7 @@ def answer(request: Any, form: DownloadForm) -> HttpResponseBase | Download:
     response["Cache-Control"] = "private, no-cache"
     if run := export.source.run:
         response["Rainwitness-Run"] = run.name
-        response["Rainwitness-Run-Current"] = str(runs.is_current(run, request.network)).lower()
+        response["Rainwitness-Run-Current"] = str(export.source.is_current).lower()
     if export.warnings:
         response["Rainwitness-Warning"] = quote(" ".join(export.warnings), safe=" ,:()")[:2000]
     return response
@@ -67,13 +68,13 @@ def prepared_file(download: Download) -> FileResponse:
     return response
 
 
-def _stream(export: Export) -> HttpResponseBase:
+def _stream(export: "Export") -> HttpResponseBase:
     chunks = export.stream()
     # The first part is made now, while a fault can still be answered with its cause.
     return StreamingHttpResponse(chain([next(chunks)], chunks))
 
 
-def _whole(export: Export) -> HttpResponseBase:
+def _whole(export: "Export") -> HttpResponseBase:
     with TemporaryDirectory() as folder:
         export.write(path := Path(folder, export.filename))
         copy = TemporaryFile()  # noqa: SIM115 (the response closes it, which deletes it)

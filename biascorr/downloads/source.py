@@ -25,6 +25,10 @@ class Source:
         return runs.load(self.run)
 
     @property
+    def is_current(self) -> bool:
+        return self.run is not None and runs.is_current(self.run, self.network)
+
+    @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.run.zone) if self.run else self.network.zone
 
@@ -48,7 +52,7 @@ class Source:
             "network": self.network.slug,
             "simulated": self.network.simulated,
             "release": self.release and self.release.name,
-            "run": self.run and runs.describe(self.run),
+            "run": self.run and self.run.describe(),
         }
 
 

@@ -24,7 +24,6 @@ class ReleaseForm(forms.Form):
 @readers
 def release_list(request: ReaderRequest, network: Network) -> HttpResponse:
     form = ReleaseForm(request.POST or None)
-    form.fields["method"].required = False
     if form.is_bound:
         if request.public or not isinstance(request.user, Person):
             raise PermissionDenied("This is for a researcher.")

@@ -37,6 +37,7 @@ def store_basin(days=3, *, approve=True, slug="tubma", **options):
     moderation.approve_unflagged(network, readings, None, "")
     if approve:
         moderation.approve_days(network, evidence.approved_days, None)
+    network.mark_changed()
     Job.objects.filter(kind="correct").delete()  # no worker is coming, so the first reader computes the run
     network.refresh_from_db()
     return network, radar, evidence

@@ -71,7 +71,7 @@ def test_grids_pass_the_cf_checker_and_agree_with_points_near_pixels_corners(
     for path in (geotiff, f"netcdf:{netcdf}:rain_mm"):
         with rasterio.open(path) as file:
             sampled = np.array(list(file.sample(zip(*project(pyproj.CRS(file.crs)), strict=True))))
-            assert sampled.T == pytest.approx(points.to_numpy(), rel=1e-5)
+            assert pytest.approx(points.to_numpy(), rel=1e-5) == sampled.T
     with rasterio.open(geotiff) as file:
         assert list(file.descriptions) == points.index.tolist()
         assert file.tags()["run_name"] == network.runs.first().name
