@@ -50,9 +50,9 @@ def attach(reading: Reading, file: KeptFile) -> None:
 
 
 def do_without(reading: Reading, replaced: Reading | None) -> None:
-    """For a new reading that came with no photo: a mending keeps the old one's; else it may be missed."""
+    """For a new reading with no photo: a mending keeps its author's old one; else it may be missed."""
     network = reading.network
-    if replaced and (old := Photo.objects.filter(reading=replaced).first()):
+    if replaced and (old := Photo.objects.filter(reading=replaced, reading__author=reading.author).first()):
         attach(reading, KeptFile(str(old.original), old.sha256))
     elif network.photo_required and reading.rain_mm and reading.source != Reading.Source.FILE:
         flagging.store(network, ["photo"], {reading.pk: [Finding("photo", {"case": "missing"})]})

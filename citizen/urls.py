@@ -45,6 +45,7 @@ network_pages = [
 urlpatterns = [
     path("", home.home, name="home"),
     path("", include("citizen.account_urls")),
+    path("join/", joining.pasted, name="pasted_link"),
     path("join/<slug:secret>/", joining.join, name="join"),
     path("session/", offline.session, name="session"),
     path("service-worker.js", offline.service_worker, name="service_worker"),

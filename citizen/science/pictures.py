@@ -1,6 +1,7 @@
 """Turns a photo as a phone sent it into copies that are fit to show, within bounded memory."""
 
 import io
+import math
 import struct
 from dataclasses import dataclass
 from datetime import datetime
@@ -80,21 +81,25 @@ def _decode(data: bytes) -> tuple[Image.Image, bytes]:
 
 
 def _decode_heic(data: bytes) -> tuple[Image.Image, bytes]:
-    import cv2
-    import numpy as np
-
     try:
         import pillow_heif
     except ImportError as error:
         raise Unusable("heic") from error
     heif = pillow_heif.open_heif(io.BytesIO(data))
-    if heif.size[0] * heif.size[1] > MAX_PIXELS:
+    width, height = heif.size
+    if width * height > MAX_PIXELS:
         raise Unusable("too_large")
-    # A view of the decoder's own buffer: a Pillow image of that size would more than double the memory.
-    pixels = cv2.resize(np.asarray(heif), _fitted(heif.size, DISPLAY_SIDE), interpolation=cv2.INTER_AREA)
+    # Shrunk strip by strip, as a whole copy of the decoder's pixels would more than double the memory.
+    factor = math.ceil(max(width, height) / DISPLAY_SIDE)
+    image = Image.new("RGB", (math.ceil(width / factor), math.ceil(height / factor)))
+    pixels, rows = memoryview(heif.data), 64 * factor
+    for top in range(0, height, rows):
+        size = width, min(rows, height - top)
+        strip = Image.frombytes(heif.mode, size, pixels[top * heif.stride :], "raw", heif.mode, heif.stride)
+        image.paste(strip.reduce(factor), (0, top // factor))
     # The decoder has turned it upright already, so EXIF must not turn it again.
     pillow_heif.set_orientation(heif.info)
-    return Image.fromarray(pixels).convert("RGB"), heif.info.get("exif") or b""
+    return image, heif.info.get("exif") or b""
 
 
 def _fitted(size: tuple[int, int], side: int) -> tuple[int, int]:

@@ -1,7 +1,12 @@
+import re
+
+from django.contrib import messages
 from django.contrib.auth import login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
 
 from citizen import invitations, phones
 from citizen.forms.accounts import NewAccountForm, NewVolunteerForm
@@ -42,3 +47,12 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     if invitation.network is None:
         return redirect("home")
     return redirect(FIRST_PAGE[Role(invitation.role)], invitation.network.slug)
+
+
+@require_POST
+def pasted(request: HttpRequest) -> HttpResponse:
+    """An app on an iPhone's home screen has no address bar, and links open in Safari instead of in it."""
+    if found := re.search(r"/join/([0-9a-f]+)", request.POST.get("link", "")):
+        return redirect("join", found[1])
+    messages.error(request, _("That is not an invitation's link. Copy all of it."))
+    return redirect("sign_in")

@@ -71,13 +71,14 @@ def card(request: MemberRequest, network: Network, pk: int) -> HttpResponse:
         _require_power_over(request, person)
     language = form.cleaned_data["language"] or translation.get_language()
     link = invitations.invite(network, Role.VOLUNTEER, site_address(request), station=station, person=person)
-    link += f"?lang={language}"
+    # The last part has LINE open the phone's own browser: its web view could not install the app.
+    link += f"?lang={language}&openExternalBrowser=1"
     context = {
         "station": station,
         "person": person,
         "card_language": language,
         "link": link,
-        "code": segno.make_qr(link, error="q").svg_data_uri(light="#fff", omitsize=True),
+        "code": segno.make_qr(link, error="m").svg_data_uri(light="#fff", omitsize=True),
         "expires_at": timezone.now() + invitations.VALID_FOR,
     }
     return render(request, "citizen/card.html", context)

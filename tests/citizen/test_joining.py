@@ -26,6 +26,11 @@ def test_a_link_preview_does_not_use_the_invitation_up(client, link):
     assert not volunteer.has_usable_password()
 
 
+def test_a_link_can_be_pasted_into_an_installed_app(client, link):
+    assert client.post("/join/", {"link": f"Your link: https://rain.example{link}?lang=th"}).url == link
+    assert "Copy all of it" in client.post("/join/", {"link": "R1"}, follow=True).text
+
+
 def test_a_link_works_once(client, link):
     client.post(link)
     client.logout()

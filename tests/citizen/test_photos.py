@@ -63,6 +63,12 @@ def test_a_mending_may_send_its_photo_again_keep_it_or_bring_a_new_one(station):
     assert Photo.objects.get(reading=kept).sha256 != moved.photo.sha256
 
 
+def test_mending_a_fellow_keepers_reading_gives_no_sight_of_their_photo(station):
+    first, second = (make_member(station.network, "volunteer", station) for _ in range(2))
+    mending = send(station, None, author=second, replaces=send(station, author=first).pk)
+    assert not Photo.objects.filter(reading=mending).exists()
+
+
 def test_a_photo_taken_on_another_day_is_flagged_but_not_one_from_just_before_midnight(station):
     old = send(station, camera_photo(taken="2024:06:30 07:00:00"))
     assert doubts(old) == ["The photo was taken on 30 Jun 2024."]

@@ -1,5 +1,3 @@
-import re
-
 import pytest
 from django.test import Client
 
@@ -23,7 +21,7 @@ def page(station, rest):
 
 
 def card_link(client, station, **values):
-    return re.search('id="link">(.*?)<', client.post(page(station, "invite/"), values).text)[1]
+    return client.post(page(station, "invite/"), values).context["link"]
 
 
 def scan(link):

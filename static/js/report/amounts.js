@@ -25,7 +25,7 @@ export function parseMm(typed) {
   return mm;
 }
 
-export const written = (mm) => `${Number((mm / MM_PER_UNIT).toFixed(2))} ${setup.unit}`;
+export const written = (mm) => `${Number((mm / MM_PER_UNIT).toFixed(2))}\u00a0${setup.unit}`;
 
 export function described({ rain_mm, trace }) {
   if (trace) return say("trace");

@@ -5,6 +5,8 @@ import { MINUTE, due, rainDay, shifted, writtenMoment, writtenTime } from "./day
 import { byId, element, say, setup } from "./page.js";
 
 const HEAVY_MM = 50;
+// A wet finger taps twice, and the second tap must not answer a question that has only just appeared.
+const BOUNCE_MS = 400;
 
 // Thrown when the reader would rather change one of the form's fields.
 export class BackTo {
@@ -15,18 +17,19 @@ export class BackTo {
 
 // Each answer is [its words, its value].
 async function ask(question, ...answers) {
-  const [form, panel] = [byId("report"), byId("question")];
+  const [state, form, panel] = ["state", "report", "question"].map(byId);
   const heading = element("h2", { tabIndex: -1 }, question);
   const chosen = await new Promise((resolve) => {
     const buttons = answers.filter(Boolean).map(([words, value]) => {
       const className = value instanceof BackTo ? "full back" : "full";
-      return element("button", { className, onclick: () => resolve(value) }, words);
+      return element("button", { className, disabled: true, onclick: () => resolve(value) }, words);
     });
+    setTimeout(() => buttons.forEach((button) => (button.disabled = false)), BOUNCE_MS);
     panel.replaceChildren(heading, ...buttons);
-    [form.hidden, panel.hidden] = [true, false];
+    [state.hidden, form.hidden, panel.hidden] = [true, true, false];
     heading.focus();
   });
-  [form.hidden, panel.hidden] = [false, true];
+  [state.hidden, form.hidden, panel.hidden] = [false, false, true];
   if (chosen instanceof BackTo) throw chosen;
   return chosen;
 }

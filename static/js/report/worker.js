@@ -15,7 +15,8 @@ const stored = (request) => caches.match(request, { cacheName: CACHE, ignoreSear
 async function freshOrStored(request, copy) {
   const fresh = fetch(request);
   if (!copy) return fresh;
-  const slow = new Promise((resolve) => setTimeout(resolve, PATIENCE_MS));
+  // A reading to mend, or another language, is worth the wait: the stored page has neither.
+  const slow = new Promise((resolve) => new URL(request.url).search || setTimeout(resolve, PATIENCE_MS));
   const response = await Promise.race([fresh.catch(() => null), slow]);
   // A redirect is to the sign-in page. Recording goes on meanwhile.
   return !response || response.status >= 500 || response.type === "opaqueredirect" ? copy : response;

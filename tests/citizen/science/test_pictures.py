@@ -58,8 +58,19 @@ def test_an_iphones_heic_is_turned_once(real_data):
     pillow_heif = pytest.importorskip("pillow_heif")
     file = real_data / "photos" / "arrow.heic"
     picture = pictures.develop(file.read_bytes())
-    assert Image.open(io.BytesIO(picture.display)).size == pillow_heif.open_heif(file).size == (3024, 4032)
+    image, upright = Image.open(io.BytesIO(picture.display)), pillow_heif.open_heif(file).to_pillow()
+    assert image.size == upright.size == (3024, 4032)
+    assert max(ImageStat.Stat(ImageChops.difference(image, upright)).mean) < 3
     assert picture.taken_at
+
+
+def test_a_heic_wider_than_the_display_copy_is_shrunk_whole():
+    pillow_heif = pytest.importorskip("pillow_heif")
+    out = io.BytesIO()
+    pillow_heif.from_pillow(Image.new("RGB", (4201, 151), (90, 90, 90))).save(out)
+    image = shown(out.getvalue())
+    assert image.size == (2101, 76)
+    assert image.convert("L").getextrema() == pytest.approx((90, 90), abs=3)
 
 
 def test_without_its_extra_a_heic_is_named_as_such(monkeypatch):
