@@ -3,7 +3,6 @@
 from calendar import monthrange
 from datetime import date, datetime, timedelta
 
-import icalendar
 from django.db.models import Prefetch
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -75,6 +74,8 @@ def _month(text: str, today: date) -> list[date]:
 @role_required(Role.VOLUNTEER, Role.MODERATOR)
 def reminder(request: MemberRequest, network: Network) -> HttpResponse:
     """A daily event for the phone's calendar. Its time has no zone, and so follows the clocks' changes."""
+    import icalendar  # slow to load, and seldom wanted
+
     page = site_address(request) + reverse("report", args=[network.slug])
     summary = _("Read the rain gauge")
     event = icalendar.Event(uid=page, summary=summary, description=page, url=page, transp="TRANSPARENT")

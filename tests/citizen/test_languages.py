@@ -30,7 +30,9 @@ def test_a_chosen_language_is_remembered_and_reaches_the_errors(client):
     assert "“1e2” ไม่ใช่ตัวเลข" in client.post("/n/tubma/report/", {"amount": "1e2"}).text
 
 
-@pytest.mark.parametrize("source", sorted(settings.LOCALE_PATHS[0].glob("*/*/*.po")), ids=lambda p: p.parts[-3])
+@pytest.mark.parametrize(
+    "source", sorted(settings.LOCALE_PATHS[0].glob("*/*/*.po")), ids=lambda p: p.parts[-3]
+)
 def test_each_catalogue_is_compiled_and_keeps_its_blanks(source, tmp_path):
     fresh = tmp_path / "fresh.mo"
     subprocess.run([require_program("msgfmt"), "--check-format", "-o", fresh, source], check=True)

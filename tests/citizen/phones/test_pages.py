@@ -21,12 +21,16 @@ def faults(page):
 
 
 def sign_in_as_coordinator(page, server, network):
-    page.goto(invitations.sign_in_link(make_member(network, "coordinator"), network, "coordinator", server.url))
+    page.goto(
+        invitations.sign_in_link(make_member(network, "coordinator"), network, "coordinator", server.url)
+    )
     page.locator("button.primary").click()
 
 
 @pytest.mark.parametrize(("language", "scheme"), [("th", "light"), ("en", "dark")])
-def test_from_the_printed_card_to_my_readings_no_page_has_a_serious_fault(server, phone, station, language, scheme):
+def test_from_the_printed_card_to_my_readings_no_page_has_a_serious_fault(
+    server, phone, station, language, scheme
+):
     page = phone.open(color_scheme=scheme, service_workers="block")
     sign_in_as_coordinator(page, server, station.network)
     assert faults(page) == []
@@ -63,7 +67,9 @@ def test_from_the_printed_card_to_my_readings_no_page_has_a_serious_fault(server
 
 
 def test_a_station_is_placed_by_the_phone_or_by_a_tap_on_a_map_with_no_tiles(server, phone, station):
-    page = phone.open(geolocation={"latitude": 12.8, "longitude": 101.25, "accuracy": 7}, permissions=["geolocation"])
+    page = phone.open(
+        geolocation={"latitude": 12.8, "longitude": 101.25, "accuracy": 7}, permissions=["geolocation"]
+    )
     sign_in_as_coordinator(page, server, station.network)
     page.get_by_role("link", name="Add a station").click()
     page.get_by_label("Id", exact=True).fill("R2")
