@@ -6,6 +6,7 @@ import zipfile
 from functools import partial
 from typing import IO, Any
 
+from django.contrib.sessions.models import Session
 from django.core.files.storage import default_storage
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models, transaction
@@ -79,6 +80,7 @@ def erase(person: Person) -> None:
     for some in batches(digests):  # files are named by content, so another person's photo may share one
         files -= {name for row in Photo.objects.filter(sha256__in=some).values_list(*columns) for name in row}
     person.readings.update(note="", latitude=None, longitude=None, accuracy_m=None)
+    Session.objects.filter(pk__in=person.phones.values("session")).delete()
     person.delete()
     for name in files:
         transaction.on_commit(partial(default_storage.delete, name), robust=True)

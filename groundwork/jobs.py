@@ -16,7 +16,7 @@ from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from groundwork import broker
+from groundwork import broker, outages
 from groundwork.errors import InputError
 from groundwork.models import Job
 
@@ -24,7 +24,6 @@ logger = logging.getLogger(__name__)
 
 MAX_TRIES = 4
 RETRY_AFTER = timedelta(seconds=5)  # times 4 with each try
-WAKE_AGAIN_AFTER = timedelta(seconds=15)
 SWEEP_BATCH = 500
 
 
@@ -90,7 +89,7 @@ def sweep() -> None:
         if time.monotonic() >= due:
             _recurring[ask] = seconds, time.monotonic() + seconds
             ask()
-    overdue = Q(woken_at=None) | Q(woken_at__lt=timezone.now() - WAKE_AGAIN_AFTER)
+    overdue = Q(woken_at=None) | Q(woken_at__lt=timezone.now() - _lease() / 2)
     for queue in {kind.queue for kind in KINDS.values()}:
         kinds = [name for name, kind in KINDS.items() if kind.queue == queue]
         oldest = list(_due().filter(kind__in=kinds).order_by("pk").values_list("pk", flat=True)[:SWEEP_BATCH])
@@ -166,8 +165,10 @@ def _attempt(candidate: QuerySet[Job]) -> bool:
             import_string(KINDS[job.kind].handler)(job.key)
     except BaseException as error:
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        wait = RETRY_AFTER * 4 ** max(job.tries - 1, 0)
-        mine.update(claim=None, claimed_until=None, error=cause, due_at=timezone.now() + wait)
+        tries, wait = job.tries, RETRY_AFTER * 4 ** max(job.tries - 1, 0)
+        if outage := outages.describe(error):  # not the job's fault, so never a reason to give it up
+            cause, tries, wait = f"{outage} {cause}", 1, _lease()
+        mine.update(claim=None, claimed_until=None, error=cause, tries=tries, due_at=timezone.now() + wait)
         raise
     if not mine.filter(requests=job.requests).delete()[0]:
         mine.update(claim=None, claimed_until=None, tries=0, error="")

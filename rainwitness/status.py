@@ -54,6 +54,9 @@ def of(network: Network) -> Status:
     open_jobs = Job.objects.filter(scope=network.slug).exclude(pk__in=failed)
     by_kind = open_jobs.values("kind").annotate(count=Count("pk"), oldest=Min("created_at")).order_by("kind")
     failures = [Failure(job.pk, job.kind, job.key, job.error) for job in failed.order_by("pk")[:SHOWN]]
+    backlog = [Backlog(**row) for row in by_kind]
+    # After the backlog, so that an empty one never shows beside the run from before its last job.
+    network.refresh_from_db(fields=["revision"])
     run = network.runs.filter(method=network.default_method).first()
 
     problems = []
@@ -61,6 +64,8 @@ def of(network: Network) -> Status:
         problems.append("Redis does not answer. Readings are still taken, and their work waits.")
     if failures:
         problems.append("Some tasks have failed.")
+    if retrying := open_jobs.filter(claim=None).exclude(error="").first():
+        problems.append(f"The task {retrying.kind} will be tried again after this: {retrying.error}")
     if open_jobs.filter(claim=None, due_at__lt=timezone.now() - STALLED_AFTER).exists():
         problems.append(
             "Some work has waited over 10 minutes. Check that a worker is running for each queue."
@@ -78,7 +83,7 @@ def of(network: Network) -> Status:
         last_run=run.created_at if run else None,
         run_is_current=run is not None and run.revision == network.revision,
         readings_waiting=network.readings.waiting().count(),
-        backlog=[Backlog(**row) for row in by_kind],
+        backlog=backlog,
         failed_tasks=failures,
         failed_radar_files=network.radar.files.filter(status=RadarFile.Status.FAILED).count(),
     )

@@ -16,11 +16,15 @@ import requests
 ROOT = Path(__file__).resolve().parents[1]
 
 
+def lacking(what):
+    """CI must have it; elsewhere the test is skipped."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"This test needs {what}")
+
+
 def require_program(*names):
-    """The path of a server or browser. CI must have it; elsewhere the test is skipped."""
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        lacking(names[0])
     return path
 
 
@@ -45,10 +49,10 @@ def end(process):
 
 
 class Site:
-    def __init__(self, folder, command=(sys.executable, ROOT / "manage.py"), **variables):
+    def __init__(self, folder, command=(sys.executable, ROOT / "manage.py"), home=None, **variables):
         self.folder, self.command = Path(folder), [str(word) for word in command]
         self.folder.mkdir(parents=True, exist_ok=True)
-        self.home = self.folder / "home"
+        self.home = home or self.folder / "home"
         self.env = os.environ | {"RAINWITNESS_HOME": str(self.home)} | variables
         self.env.pop("DJANGO_SETTINGS_MODULE", None)
         self.port = free_port()

@@ -1,3 +1,4 @@
+import errno
 import uuid
 from datetime import timedelta
 
@@ -83,6 +84,19 @@ def test_a_failing_job_waits_is_given_up_with_its_cause_and_starts_again_on_requ
     work.then = lambda key: None
     jobs.run(ask().pk)
     assert not Job.objects.exists()
+
+
+def test_a_job_outlasts_a_full_disk_however_long(work):
+    def no_room(key):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    work.then = no_room
+    job = ask()
+    for _ in range(2 * jobs.MAX_TRIES):
+        Job.objects.update(due_at=timezone.now())
+        jobs.run(job.pk)
+    assert len(work.keys) == 2 * jobs.MAX_TRIES
+    assert "disk is full" in Job.objects.get().error
 
 
 def test_a_worker_is_woken_only_once_the_request_is_committed(
