@@ -205,7 +205,10 @@ def _order_in(heading: str) -> str | None:
 
 def _order(cells: Cells, written: Sequence[Written], era: str | None) -> str:
     """The one order that fits most of the dates that do not show theirs."""
-    open_dates = {w.numbers: text for text, w in zip(cells.distinct, written, strict=True) if not w.order}
+    open_dates: dict[tuple[int, int, int], str] = {}
+    for text, spelt in zip(cells.distinct, written, strict=True):
+        if not spelt.order:
+            open_dates.setdefault(spelt.numbers, text)
     if not open_dates:
         return "ymd"
     orders = ["dmy", "mdy"]
