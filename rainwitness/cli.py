@@ -1,5 +1,6 @@
 """The `rainwitness` command, which is also `manage.py`."""
 
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -9,6 +10,8 @@ from rainwitness import home
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rainwitness.settings")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every console or pipe can take Thai
     words = sys.argv[1:]
     if words[:1] == ["demo"] and not os.environ.get("RAINWITNESS_HOME"):
         os.environ["RAINWITNESS_HOME"] = str(home.DEMO)  # simulated data stays apart from real data

@@ -48,9 +48,11 @@ def naming(name: str) -> Iterator[None]:
 
 def load(source: Path | str | TableFile) -> TableFile:
     if not isinstance(source, TableFile):
+        # Under an ASCII locale, a name in another script arrives undecoded.
+        name = Path(source).name.encode(errors="surrogateescape").decode(errors="replace")
         try:
             with Path(source).open("rb") as file:
-                source = TableFile(Path(source).name, file.read(limits.MAX_FILE_BYTES + 1))
+                source = TableFile(name, file.read(limits.MAX_FILE_BYTES + 1))
         except OSError as error:
             raise InputError(f"{source}: {error.strerror}.") from error
     with naming(source.name):

@@ -161,3 +161,9 @@ def test_a_running_total_is_noticed(load):
     load("stations", STATIONS)
     text = "time,A1\n" + "".join(f"2024-07-01 {hour:02}:00,{50 + hour // 4}\n" for hour in range(24))
     assert "like a running total: A1" in load("gauges", text)
+
+
+def test_thai_names_do_not_stop_a_command_under_an_ascii_locale(site):
+    site.env |= {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    (site.folder / "ฝน.csv").write_text("สถานี,lat,lon,วันที่,ฝน\nทับมา,12.7,101.2,13/7/2567,๕\n", "utf-8")
+    assert "Approved: 1 readings" in site.run("import_readings", "tubma", "ฝน.csv", "--approve")
