@@ -12,7 +12,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 
 from citizen import flagging
-from citizen.models import Network, Photo, Reading
+from citizen.models import Network, Photo, Reading, Station
 from citizen.science import pictures
 from citizen.science.checks import Finding
 from groundwork import jobs
@@ -77,6 +77,7 @@ def prepare(reading_id: str) -> None:
         photo.thumbnail = _save_once(f"{photo.original}.small.jpg", ContentFile(picture.thumbnail))
         evidence = _used_before(photo) or _taken_another_day(photo.reading, picture.taken_at)
     with transaction.atomic():
+        Station.lock([photo.reading.station_id])
         photo.save(update_fields=["display", "thumbnail", "problem"])
         findings = [Finding("photo", evidence)] if evidence else []
         flagging.store(photo.reading.network, ["photo"], {photo.pk: findings})

@@ -9,9 +9,11 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import date, timedelta
 from functools import lru_cache
+from uuid import UUID
 
 import numpy as np
 from django.db import transaction
+from django.db.models import QuerySet
 
 from citizen import rulings
 from citizen.flagging import FlagChanges, batches
@@ -85,25 +87,16 @@ class Screening:
         for day in sorted(days & self.row.keys()):
             readings = Reading.objects.filter(network=self.network, day=day).live()
             rows = [row for row in changes.load(readings) if row.station_id in self.column]
-            today, due, due_before = self.surroundings(day), *map(self.totals.calendar.due, (day, day - DAY))
-            assert today
+            today, untimely = self.surroundings(day), self._untimely(readings, day)
             columns = [self.column[row.station_id] for row in rows]
-            misfits = np.nan_to_num(today.misfit(columns, [row.rain_mm for row in rows])).tolist()
-            untimely = {
-                pk
-                for pk, start, end in readings.filter(excluded=True).values_list(
-                    "pk", "covers_from", "observed_at"
-                )
-                if max(abs(start - due_before), abs(end - due)) > COMPARABLE
-            }
-            for row, column, misfit in zip(rows, columns, misfits, strict=True):
+            misfits = np.nan_to_num(today.misfit(columns, [row.rain_mm for row in rows]))
+            misfits[[row.pk in untimely for row in rows]] = 0
+            for row, column, misfit in zip(rows, columns, misfits.tolist(), strict=True):
                 findings = self._double_mass(row.station_id, day, row.rain_mm)
-                if row.pk in untimely:
-                    misfit = 0
                 if misfit > 1:
-                    before, after = self.surroundings(day - DAY), self.surroundings(day + DAY)
+                    beside = [self.surroundings(d) if d in self.row else None for d in (day - DAY, day + DAY)]
                     slope = self._accepted_slope(row.station_id, day)
-                    if finding := daily.check(column, row.rain_mm, today, before, after, slope=slope):
+                    if finding := daily.check(column, row.rain_mm, today, *beside, slope=slope):
                         findings.append(finding)
                 changes.note(row, findings, oddness=misfit / (1 + misfit))
         changes.save()
@@ -150,9 +143,12 @@ class Screening:
         found = self.history.judge(columns, self.totals.automatic, self.totals.limits, accepted)
         return dict(zip(station_ids, found, strict=True))
 
-    def _surroundings(self, day: date) -> daily.Surroundings | None:
-        if day not in self.row:
-            return None
+    def _untimely(self, readings: QuerySet[Reading], day: date) -> set[UUID]:
+        due_before, due = self.totals.calendar.due(day - DAY), self.totals.calendar.due(day)
+        ends = readings.filter(excluded=True).values_list("pk", "covers_from", "observed_at")
+        return {pk for pk, start, end in ends if max(abs(start - due_before), abs(end - due)) > COMPARABLE}
+
+    def _surroundings(self, day: date) -> daily.Surroundings:
         totals, rain_mm = self.totals, self.history.rain_mm[self.row[day]]
         trusted_mm = rain_mm.copy()
         for pk, verdict in self.faulty.items():
