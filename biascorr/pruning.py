@@ -3,6 +3,7 @@
 from contextlib import suppress
 from datetime import timedelta
 
+from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 from django.db.models import Exists, ForeignObjectRel, OuterRef, Q
 from django.utils import timezone
@@ -22,6 +23,7 @@ def prune(key: str) -> None:
         for download in network.downloads.filter(created_at__lt=timezone.now() - DOWNLOADS_FOR):
             download.discard()
         delete_old_runs(network)
+    _delete_stray_files()
 
 
 def delete_old_runs(network: Network) -> None:
@@ -38,3 +40,11 @@ def delete_old_runs(network: Network) -> None:
     for run in runs:
         with suppress(IntegrityError), transaction.atomic():  # unless something took hold of it just now
             run.delete()
+
+
+def _delete_stray_files() -> None:
+    """Those of a worker that was killed, or of a person who was erased. None this old has a row."""
+    with suppress(FileNotFoundError):
+        for name in default_storage.listdir("downloads")[1]:
+            if default_storage.get_modified_time(f"downloads/{name}") < timezone.now() - 2 * DOWNLOADS_FOR:
+                default_storage.delete(f"downloads/{name}")

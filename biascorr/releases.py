@@ -68,10 +68,13 @@ def of(network: Network) -> QuerySet[Release]:
 def citation(release: Release, site: str) -> str:
     """`site` is the start of the site's addresses."""
     network, run = release.network, release.run
+    first, last = (
+        end.astimezone(run.calendar.zone).date() for end in (run.first_hour_end, run.last_hour_end)
+    )
     address = site + reverse("release", args=[network.slug, release.name])
     return (
         f"{network.name} ({release.created_at.year}). "
         f"{'Simulated hourly' if network.simulated else 'Hourly'} radar rainfall, "
-        f"{run.first_hour_end:%Y-%m-%d} to {run.last_hour_end:%Y-%m-%d}, release {release.name} [data set]. "
+        f"{first} to {last}, release {release.name} [data set]. "
         f"Method {run.method}, run {run.name}, Rainwitness {run.version}. {address}"
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from biascorr.downloads import readings, series, tables
 from biascorr.downloads.grids import Grids, Progress
-from biascorr.downloads.query import Query
+from biascorr.downloads.query import TEXT_FORMATS, Query
 from biascorr.downloads.source import Source
 from groundwork.errors import InputError
 
@@ -60,7 +60,7 @@ class Export:
 
     @property
     def can_stream(self) -> bool:
-        return self.query.format in ("csv", "json")
+        return self.query.format in TEXT_FORMATS
 
     @property
     def is_quick(self) -> bool:

@@ -24,12 +24,15 @@ SOURCE_OPTIONS = "method", "release", "run"
 FORMAT_LABELS = {"csv": "CSV", "json": "JSON", "xlsx": "Excel workbook", "nc": "CF NetCDF", "tif": "GeoTIFF"}
 
 
-class Switch(forms.BooleanField):
+class Checkbox(forms.CheckboxInput):
     """Django's own would take “0” and “no” for yes."""
 
-    class widget(forms.CheckboxInput):
-        def value_from_datadict(self, data: Any, files: Any, name: str) -> bool:
-            return str(data.get(name, "")).lower() not in ("", "0", "false", "no", "off")
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> bool:
+        return str(data.get(name, "")).lower() not in ("", "0", "false", "no", "off")
+
+
+class Switch(forms.BooleanField):
+    widget = Checkbox
 
 
 class Ids(forms.MultipleChoiceField):

@@ -2,7 +2,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
-TABLE_FORMATS = ("csv", "json", "xlsx")
+TEXT_FORMATS = ("csv", "json")
+TABLE_FORMATS = (*TEXT_FORMATS, "xlsx")
 GRID_FORMATS = ("nc", "tif")
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",

@@ -15,8 +15,8 @@ from rest_framework.throttling import UserRateThrottle
 
 from biascorr.downloads import preparing
 from biascorr.downloads.form import DownloadForm
-from biascorr.downloads.query import CONTENT_TYPES
-from biascorr.models import Download
+from biascorr.downloads.query import CONTENT_TYPES, TEXT_FORMATS
+from biascorr.models import Download, Run
 
 if TYPE_CHECKING:
     from biascorr.downloads.export import Export
@@ -35,11 +35,8 @@ def answer(request: Any, form: DownloadForm) -> HttpResponseBase | Download:
     if not export.is_quick and (request.public or not export.can_stream):
         return preparing.request(export, request.user if request.user.is_authenticated else None)
     response = _stream(export) if export.can_stream else _whole(export)
-    response["Content-Type"] = CONTENT_TYPES[export.query.format]
-    response["Content-Disposition"] = content_disposition_header(True, export.filename) or ""
-    response["Cache-Control"] = "private, no-cache"
-    if run := export.source.run:
-        response["Rainwitness-Run"] = run.name
+    _label(response, export.filename, export.query.format, export.source.run)
+    if export.source.run:
         response["Rainwitness-Run-Current"] = str(export.source.is_current).lower()
     if export.warnings:
         response["Rainwitness-Warning"] = quote(" ".join(export.warnings), safe=" ,:()")[:2000]
@@ -58,14 +55,19 @@ def own_download(request: Any, pk: UUID) -> Download:
 def prepared_file(download: Download) -> FileResponse:
     if download.state != Download.State.READY:
         raise Http404("This download is not ready.")
-    content_type = CONTENT_TYPES[download.query["format"]]
-    response = FileResponse(
-        download.file.open("rb"), as_attachment=True, filename=download.filename, content_type=content_type
-    )
-    response["Cache-Control"] = "private, no-cache"
-    if download.run:
-        response["Rainwitness-Run"] = download.run.name
+    response = FileResponse(download.file.open("rb"))
+    _label(response, download.filename, download.query["format"], download.run)
     return response
+
+
+def _label(response: HttpResponseBase, filename: str, file_format: str, run: Run | None) -> None:
+    response["Content-Type"] = CONTENT_TYPES[file_format]
+    response["Content-Disposition"] = content_disposition_header(True, filename) or ""
+    response["Cache-Control"] = "private, no-cache"
+    if file_format not in TEXT_FORMATS:  # compressed already, and gzip would hide the length
+        response["Content-Encoding"] = "identity"
+    if run:
+        response["Rainwitness-Run"] = run.name
 
 
 def _stream(export: "Export") -> HttpResponseBase:

@@ -1,4 +1,5 @@
 import io
+import os
 from datetime import timedelta
 
 import pandas as pd
@@ -133,6 +134,7 @@ def test_a_large_file_is_made_by_a_task_for_its_owner_and_kept_a_day(network, re
     client.force_login(make_member(network, Role.RESEARCHER))
     assert client.get(ready["file"]).status_code == 404
     Download.objects.update(created_at=timezone.now() - timedelta(hours=25))
+    os.utime(default_storage.path(default_storage.save("downloads/stray.nc", io.BytesIO(b"."))), (0, 0))
     pruning.prune(network.pk)
     assert (Download.objects.count(), default_storage.listdir("downloads")[1]) == (0, [])
 
