@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from django.core.cache import cache
 from django.core.management import call_command
 
 from citizen.models import Role
@@ -10,6 +11,7 @@ from tests.factories import make_member
 @pytest.fixture
 def basin(db):
     """The network `tubma` with two approved days, and the radar and evidence that it was made from."""
+    cache.clear()  # of earlier tests' requests, which count towards the rate limit
     return store_basin(2)
 
 

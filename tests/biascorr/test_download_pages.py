@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from biascorr import pruning
 from biascorr.downloads import export as exporting
-from biascorr.downloads import preparing
+from biascorr.downloads import preparing, responses
 from biascorr.models import Download
 from citizen.models import Network, Reading, Role, Token
 from groundwork import jobs
@@ -168,3 +168,9 @@ def test_a_researcher_makes_a_token_sees_it_once_and_revokes_it(network, researc
     assert client.post(f"{PAGE}tokens/{others.pk}/revoke/").status_code == 404
     client.post(f"{PAGE}tokens/{researcher.tokens.get().pk}/revoke/")
     assert status() == 401
+
+
+def test_the_page_and_the_api_share_a_rate_limit(network, researcher, client, monkeypatch):
+    monkeypatch.setattr(responses.DownloadThrottle, "rate", "1/minute")
+    assert client.get(f"{API}stations.csv").status_code == 200
+    assert client.get(f"{API}stations.csv").status_code == client.post(PAGE).status_code == 429

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from django.core.management import CommandError
+from django.core.management import CommandError, call_command
 
 from biascorr.downloads import readings, series, tables
 from biascorr.science.methods import correct
@@ -179,3 +179,9 @@ def test_readings_carry_their_flags_decisions_and_why_they_were_not_used(basin, 
     assert mended.decision_reasons == "As in the photo"
     assert "more than the gauge holds" in mended.evidence
     assert len(table) == 8
+
+
+def test_a_table_can_go_to_standard_output(capsys):
+    make_station(make_network(), name="วัดทับมา")
+    call_command("export", "tubma", "stations", "--out", "-", "--public")
+    assert capsys.readouterr().out.splitlines()[1] == "R1,,citizen,12.775,101.225,True,"
