@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from biascorr.science import meanfield
 from biascorr.science.correction import Adjustment, Arrays, Correction, MeanField
 from biascorr.science.evidence import Evidence
+from biascorr.science.local.adjustment import Local
+from biascorr.science.local.method import correct_locally
 from biascorr.science.settings import CorrectionSettings
 from groundwork.errors import InputError
 from radar.science.hourly import HourlyRain
@@ -28,6 +30,7 @@ METHODS = {
     "ckf-rmp": Method("Two-step filter, readings timed by the mean radar", meanfield.filtered),
     "ckf-gmp": Method("Two-step filter, readings timed by the mean automatic gauge", meanfield.filtered),
     "ckf-gref": Method("Two-step filter, readings timed by the reference gauge", meanfield.filtered),
+    "local": Method("Local correction, with 90% intervals", correct_locally, Local.from_arrays),
 }
 
 

@@ -1,0 +1,148 @@
+"""A fitted `local` correction, applied to any pixels and hours on reading."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from biascorr.science.correction import Arrays, Estimate
+from biascorr.science.local.field import Errors, Field, Knowledge, day_starts
+from biascorr.science.local.intervals import Reach
+from biascorr.science.local.kriging import Solution
+from biascorr.science.local.lasting import Lasting
+from biascorr.science.local.model import ErrorModel
+from biascorr.science.local.patches import Lattice
+from biascorr.science.local.places import Pixels, Window
+from biascorr.science.local.registration import Registered, Registration, Shift
+from biascorr.science.local.totals import Depths, Indices
+from radar.science.hourly import ALL, HourlyRain
+
+PIECE_VALUES = 2**21  # maps are worked out this many at a time, which bounds memory
+
+
+class Sight(NamedTuple):
+    """What the radar says of some places, in some hours."""
+
+    radar_mm: Depths
+    guess: Registered
+    places: Pixels | Window
+    hours: slice
+
+
+@dataclass(frozen=True)
+class Local:
+    shift: Shift
+    lasting: Lasting
+    field: Field
+    hourly_reach: Reach
+    daily_reach: Reach
+
+    @cached_property
+    def _registration(self) -> Registration:
+        return Registration(Lattice.of(self.field.gauges.sides_km), self.shift, self.field.day_of_hour)
+
+    def series(
+        self, radar: HourlyRain, rows: Indices, columns: Indices, hours: slice = ALL, *, daily: bool = False
+    ) -> Estimate:
+        pixels = Pixels(np.asarray(rows), np.asarray(columns), self.field.gauges.sides_km)
+        return self._estimate(self._see(radar, pixels, hours), daily)
+
+    def maps(
+        self, radar: HourlyRain, hours: slice, rows: slice = ALL, columns: slice = ALL, *, daily: bool = False
+    ) -> Estimate:
+        down, across = range(radar.grid.rows)[rows], range(radar.grid.columns)[columns]
+        wanted = range(len(radar.hour_ends))[hours]
+        steps = len(np.unique(self.field.day_of_hour[hours])) if daily else len(wanted)
+        parts = np.empty((4, steps, len(down), len(across)), np.float32)
+        if parts.size:
+            for own, window in _pieces(_span(down), _span(across), len(wanted), down.step):
+                piece = self._estimate(self._see(radar, window, hours), daily)
+                parts[:, :, own] = np.asarray(piece)[..., :: down.step, :: across.step]
+        return Estimate(*parts)
+
+    def errors(
+        self, radar: HourlyRain, places: Pixels | Window, hours: slice, *, daily: bool
+    ) -> tuple[Depths, Errors]:
+        """The radar in each hour, and the errors in each step. What is missing is 0 in those."""
+        sight = self._see(radar, places, hours)
+        return sight.radar_mm, self._errors(sight, daily)
+
+    def describe(self) -> dict[str, float]:
+        """What was fitted. The shift is where the radar puts the rain, from where it lands."""
+        shift = self.shift
+        return {
+            "shift_east_km": shift.across_km,
+            "shift_north_km": 0 - shift.down_km,
+            "shift_wander_km": shift.wander_km,
+            "smoothing_km": shift.smoothing_km,
+            "lag_minutes": shift.lag_hours * 60,
+            "lasting_factor": self.lasting.factor,
+            "lasting_sd": self.lasting.sd,
+            "lasting_range_km": self.lasting.range_km,
+            **vars(self.field.model),
+        }
+
+    def _see(self, radar: HourlyRain, places: Pixels | Window, hours: slice) -> Sight:
+        wanted = range(len(radar.hour_ends))[hours]
+        if wanted.step != 1:
+            raise ValueError("Give hours in a row.")
+        radar_mm, registered = self._registration.apply(radar, places, wanted)
+        return Sight(radar_mm, self.lasting.scale(registered, places, self.field.gauges), places, hours)
+
+    def _errors(self, sight: Sight, daily: bool) -> Errors:
+        rain_mm = self.field.rain_mm(sight.guess, sight.places, sight.hours)
+        return self.field.errors(sight.guess, rain_mm, sight.places, sight.hours, daily=daily)
+
+    def _estimate(self, sight: Sight, daily: bool) -> Estimate:
+        if not len(radar_mm := sight.radar_mm):
+            return Estimate(radar_mm, radar_mm, radar_mm, radar_mm)
+        errors = self._errors(sight, daily)
+        if daily:
+            radar_mm = np.add.reduceat(radar_mm, day_starts(self.field.day_of_hour[sight.hours]))
+        bounds = (self.daily_reach if daily else self.hourly_reach).bounds(errors.rain_mm, errors.sd_mm)
+        missing = np.isnan(radar_mm)
+        return Estimate(radar_mm, *(np.where(missing, np.nan, mm) for mm in (errors.rain_mm, *bounds)))
+
+    def to_arrays(self) -> Arrays:
+        parts = {name: getattr(self if name in vars(self) else self.field, name) for name in _PARTS}
+        return {"day_of_hour": self.field.day_of_hour} | {
+            f"{name}.{each.name}": np.asarray(getattr(part, each.name))
+            for name, part in parts.items()
+            for each in fields(part)
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        def part(name: str) -> Any:
+            held = (arrays[f"{name}.{each.name}"] for each in fields(_PARTS[name]))
+            return _PARTS[name](*(values if values.ndim else values.item() for values in held))
+
+        inner = {name: part(name) for name in ("model", "gauges", "solution", "hourly", "daily")}
+        field = Field(day_of_hour=arrays["day_of_hour"], **inner)
+        return cls(part("shift"), part("lasting"), field, part("hourly_reach"), part("daily_reach"))
+
+
+_PARTS: dict[str, Any] = {
+    "shift": Shift,
+    "lasting": Lasting,
+    "hourly_reach": Reach,
+    "daily_reach": Reach,
+    "model": ErrorModel,
+    "gauges": Pixels,
+    "solution": Solution,
+    "hourly": Knowledge,
+    "daily": Knowledge,
+}
+
+
+def _span(indices: range) -> range:
+    return range(indices[0], indices[-1] + 1)
+
+
+def _pieces(rows: range, columns: range, hours: int, step: int) -> Iterable[tuple[slice, Window]]:
+    """Bands of a window, and where each goes among every `step`th row."""
+    count = max(PIECE_VALUES // (hours * len(columns) * step), 1)
+    for n, top in enumerate(range(0, len(rows), count * step)):
+        yield slice(n * count, (n + 1) * count), Window(rows[top : top + count * step], columns)

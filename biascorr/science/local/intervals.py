@@ -1,0 +1,71 @@
+"""90% intervals, with a width learnt from gauges that the kriging did not see."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from biascorr.science.local.field import Errors, Field
+from biascorr.science.local.model import Problem
+from biascorr.science.local.registration import Registered
+from biascorr.science.local.scale import depth_mm, root, slope_mm
+from biascorr.science.local.totals import Depths, Numbers, evenly
+from radar.science.hourly import ALL
+
+GAUSSIAN = 1.645
+PRIOR_COUNT = 30  # the Gaussian width counts as this many withheld values
+FOLDS = 5
+MOST_DAYS = 20
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How many standard deviations of the cube root lie between an estimate and its bounds."""
+
+    below: float = GAUSSIAN
+    above: float = GAUSSIAN
+    count: float = 0  # of the withheld values that it rests on
+
+    def bounds(self, rain_mm: Depths, sd_mm: Depths) -> tuple[Depths, Depths]:
+        centre, sd = root(rain_mm), sd_mm / slope_mm(rain_mm)
+        low_mm, high_mm = depth_mm(centre - self.below * sd), depth_mm(centre + self.above * sd)
+        return np.minimum(low_mm, rain_mm), np.where(sd == 0, rain_mm, np.maximum(high_mm, rain_mm))
+
+
+def calibrate(
+    problem: Problem, field: Field, hourly_mm: Numbers, daily_mm: Numbers, wet_mm: float
+) -> tuple[Reach, Reach]:
+    """For hours and for days, from what the gauges caught in those: (steps, gauges), NaN where unknown."""
+    totals, guess = problem.totals, Registered(problem.guess_mm, problem.texture)
+    days = evenly(
+        np.unique(totals.day[np.maximum(totals.rain_mm, totals.of(guess.rain_mm)) >= wet_mm]), MOST_DAYS
+    )
+    sampled, reporting = np.isin(totals.day, days), np.unique(totals.gauge)
+    hour_scores, day_scores = [np.empty(0)], [np.empty(0)]
+    for fold in range(min(FOLDS, len(reporting)) if days.size else 0):
+        out = reporting[fold::FOLDS]
+        blind = Field.of(problem.take(sampled & ~np.isin(totals.gauge, out)), field.model, field.day_of_hour)
+        there, places = Registered(guess.rain_mm[:, out], guess.texture[:, out]), problem.gauges.take(out)
+        rain_mm = blind.rain_mm(there, places, ALL)
+        for scores, caught_mm, steps, daily in (
+            (hour_scores, hourly_mm, np.isin(field.day_of_hour, days), False),
+            (day_scores, daily_mm, days, True),
+        ):
+            errors = Errors(*(each[steps] for each in blind.errors(there, rain_mm, places, ALL, daily=daily)))
+            scores.append(_scores(errors, caught_mm[steps][:, out], wet_mm))
+    by_day = _reach(np.concatenate(day_scores), Reach())
+    return _reach(np.concatenate(hour_scores), Reach()), by_day
+
+
+def _scores(errors: Errors, caught_mm: Numbers, wet_mm: float) -> Numbers:
+    wet = np.maximum(caught_mm, errors.rain_mm) >= wet_mm
+    rain_mm, sd_mm = errors.rain_mm[wet], np.maximum(errors.sd_mm[wet], 1e-6)
+    return (root(caught_mm[wet]) - root(rain_mm)) * slope_mm(rain_mm) / sd_mm
+
+
+def _reach(scores: Numbers, prior: Reach) -> Reach:
+    if not scores.size:
+        return prior
+    # Rain that the radar missed altogether is beyond any width, and must not widen all others without end.
+    seen = (np.quantile(scores, [0.05, 0.95], method="weibull") * [-1, 1]).clip(GAUSSIAN / 4, GAUSSIAN * 3)
+    below, above = np.average([seen, [prior.below, prior.above]], axis=0, weights=[len(scores), PRIOR_COUNT])
+    return Reach(float(below), float(above), len(scores))

@@ -1,0 +1,69 @@
+"""The bias that lasts through the record: the radar's calibration, and beam blockage or range."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.sparse import csr_array, diags_array
+from scipy.sparse.linalg import cg
+from scipy.spatial.distance import cdist
+
+from biascorr.science.local.places import Pixels, Window, correlation
+from biascorr.science.local.registration import Registered
+from biascorr.science.local.totals import Depths, Numbers, Totals, evenly
+
+# Rain on which gauges and radar are taken to have agreed, so that a first shower moves little.
+AGREED_MM = 20
+# In natural logarithms of gauge over radar.
+DAY_SD = 0.4
+SITE_SD = 0.05  # a gauge's own exposure, which says nothing of the ground around it
+SDS = (0.05, 0.1, 0.2, 0.4)
+RANGES_KM = (20, 40, 80)
+MOST_FITTED = 300
+
+
+@dataclass(frozen=True)
+class Lasting:
+    factor: float
+    weights: Numbers  # for each gauge
+    sd: float = 0  # 0 if the bias is the same everywhere
+    range_km: float = 0
+
+    def scale(self, radar: Registered, places: Pixels | Window, gauges: Pixels) -> Registered:
+        """The first guess at some places."""
+        factor = np.exp(places.spread(self.weights[None], gauges, self.range_km or 1))
+        factor *= self.factor
+        return Registered(radar.rain_mm * factor, radar.texture * np.square(np.cbrt(factor)))
+
+
+def find_lasting(totals: Totals, radar_mm: Depths, gauges: Pixels) -> Lasting:
+    """Kriges each gauge's log ratio, if a pattern is more likely than none."""
+    expected_mm, weights = totals.of(radar_mm), np.zeros(len(gauges))
+    factor = (totals.rain_mm.sum() + AGREED_MM) / (expected_mm.sum() + AGREED_MM)
+    shape = len(gauges), totals.day.max(initial=0) + 1
+    caught_mm, seen_mm = (
+        csr_array((mm, (totals.gauge, totals.day)), shape) for mm in (totals.rain_mm, expected_mm * factor)
+    )
+    wet = np.flatnonzero(np.minimum(caught_mm.sum(axis=1), seen_mm.sum(axis=1)) >= AGREED_MM)
+    if len(wet) < 3:
+        return Lasting(factor, weights)
+    ratio = np.log(caught_mm.sum(axis=1)[wet] / seen_mm.sum(axis=1)[wet])
+    both_mm = (caught_mm + seen_mm)[wet]
+    noise = SITE_SD**2 + DAY_SD**2 * both_mm.power(2).sum(axis=1) / both_mm.sum(axis=1) ** 2
+
+    some = evenly(np.arange(len(wet)), MOST_FITTED)
+    distance_km = cdist(*[gauges.km[wet[some]]] * 2)
+
+    def misfit(candidate: tuple[float, float]) -> float:
+        covariance = candidate[0] ** 2 * correlation(distance_km, candidate[1]) + np.diag(noise[some])
+        factors = cho_factor(covariance)
+        return ratio[some] @ cho_solve(factors, ratio[some]) / 2 + np.log(factors[0].diagonal()).sum()
+
+    sd, range_km = min(product(SDS, RANGES_KM), key=misfit)
+    # A pattern has two more parameters, and pays for them as in Akaike's criterion.
+    if misfit((sd, range_km)) + 2 > misfit((0, 1)):
+        return Lasting(factor, weights)
+    covariance = sd**2 * gauges.take(wet).correlations(gauges.take(wet), range_km) + diags_array(noise)
+    weights[wet] = sd**2 * cg(covariance, ratio)[0]
+    return Lasting(factor, weights, sd, range_km)
