@@ -39,6 +39,7 @@ network_pages = [
     path("members/", members.members, name="members"),
     path("radar/", radar.radar_files, name="radar"),
     path("radar/settings/", radar.radar_settings, name="radar_settings"),
+    path("radar/clear/", radar.clear_failed_files, name="clear_failed_radar_files"),
     path("members/<int:pk>/", members.member, name="member"),
 ]
 

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import cast
 
+import cv2
 import numpy as np
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -162,6 +163,7 @@ def _fill(radar: Radar, hours: list[Hour], rain_mm: NDArray[np.float32], covered
         return changed
 
     # Threads will do, since NumPy, OpenCV and Blosc let go of the interpreter while they work.
+    cv2.setNumThreads(1)  # its own threads would only compete with these
     threads = _threads(rain_mm[0].size, max((len(hour.inputs) for hour in hours), default=0))
     shares = [hours[n : n + HOURS_PER_SHARE] for n in range(0, len(hours), HOURS_PER_SHARE)]
     if threads == 1:

@@ -20,7 +20,7 @@ from radar.models import Radar
 from radar.science.clutter import find_clutter
 from radar.science.grid import Grid
 from radar.science.scan import Quantity
-from radar.science.windows import Window, reframe, resample
+from radar.science.windows import Window, overlap, reframe, resample
 from radar.science.zr import rain_rate
 
 SAMPLE_SCANS = 1000
@@ -86,7 +86,7 @@ def from_file(radar: Radar, path: Path, *, variable: str | None = None) -> NDArr
         return _from_png(path, grid)
     # A map has neither a unit nor a time, so the reader is given some.
     scan = next(read_scans(path, ReadOptions(variable=variable, units="mm/h", time="2000-01-01T00:00Z")))
-    if np.isnan(resample(np.zeros_like(scan.values), scan.grid, grid)).all():
+    if not overlap(scan.grid, grid):
         raise InputError(f"{path.name} is a map of another place than the radar's grid.")
     return resample(scan.values, scan.grid, grid) > 0
 

@@ -11,7 +11,7 @@ from groundwork.errors import InputError
 from radar import tiles
 from radar.science.grid import Grid
 from radar.science.scan import Quantity, Scan
-from radar.science.windows import Area, Window, crop, resample, same_pixels, window_over
+from radar.science.windows import Area, Window, crop, overlap, resample, same_pixels, window_over
 
 MAX_PIXELS = 2000 * 2000
 MAX_SIDE = 10_000
@@ -57,7 +57,9 @@ def _pack(scan: Scan, target: Target) -> PackedScan:
     source = target.source or scan.grid
     window = kept_window(source, target.area)
     if target.regrid and not same_pixels(scan.grid, source):
-        values = resample(scan.values, scan.grid, crop(source, window))
+        if not overlap(scan.grid, kept := crop(source, window)):
+            raise InputError(f"It is of another place: {describe(scan.grid)}, not {describe(kept)}.")
+        values = resample(scan.values, scan.grid, kept)
     else:
         require_same_grid(scan.grid, source)
         values = scan.values[window.slices]

@@ -15,9 +15,11 @@ from radar.signals import hours_changed
 
 
 def bar(label: str, total: int, unit: str) -> "tqdm[Any]":
-    """It shows only once the work has gone on for a while, and seldom when written to a log."""
-    pause_s = 0.2 if sys.stderr.isatty() else 10
-    return tqdm(desc=label, total=total, unit=unit, delay=max(pause_s, 1), mininterval=pause_s, leave=False)
+    """It shows only once the work has gone on for a while. A log gets a plain line now and then."""
+    if sys.stderr.isatty():
+        return tqdm(desc=label, total=total, unit=unit, delay=1, leave=False)
+    line = "{desc}: {n} of {total} {unit}s, {remaining} to go\n"
+    return tqdm(desc=label, total=total, unit=unit, delay=10, mininterval=10, miniters=1, bar_format=line)
 
 
 @contextmanager

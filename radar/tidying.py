@@ -15,17 +15,15 @@ from radar.models import GridDay, Radar, RadarFile
 RETIRED_FOR = timedelta(hours=1)
 # A file is stored before its row, so a young one without a row may yet get one.
 ORPHANED_FOR = timedelta(days=1)
-FAILED_UPLOADS_FOR = timedelta(days=30)
+FAILURES_KEPT_FOR = timedelta(days=30)
 
 
 def tidy(key: str) -> None:
     """The job. Its key is a radar's id."""
     if radar := Radar.objects.filter(pk=key).first():
         delete_retired_days(radar)
-        long_ago = timezone.now() - FAILED_UPLOADS_FOR
-        radar.files.filter(status=RadarFile.Status.FAILED, received_at__lt=long_ago).exclude(
-            upload=""
-        ).delete()
+        long_ago = timezone.now() - FAILURES_KEPT_FOR
+        radar.files.filter(status=RadarFile.Status.FAILED, received_at__lt=long_ago).delete()
         _delete_orphans(radar)
 
 

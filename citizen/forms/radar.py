@@ -10,7 +10,7 @@ from radar.science.settings import NUMBERS
 
 READING = (
     *("variable", "units", "time_pattern", "name_timezone", "period_minutes", "crs", "missing_is_dry"),
-    *("cappi_height_km", "cappi_spacing_km"),
+    *("cappi_height_km", "cappi_spacing_km", "cappi_range_km"),
 )
 
 
@@ -36,6 +36,7 @@ class RadarSettingsForm(forms.Form):
     missing_is_dry = forms.BooleanField(label="Empty pixels are dry", required=False)
     cappi_height_km = forms.FloatField(label="Height at which a volume is cut, km", required=False)
     cappi_spacing_km = forms.FloatField(label="Pixel size for a polar volume, km", required=False)
+    cappi_range_km = forms.FloatField(label="Reach of its grid, km", required=False)
 
     def __init__(self, data: Mapping[str, Any] | None, initial: dict[str, Any]) -> None:
         area = ", ".join(str(edge) for edge in initial["area"] or [])

@@ -5,6 +5,7 @@ from django.core.paginator import Paginator
 from django.db.models import Count, Max, Min, Sum
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
 
 from citizen.access import MemberRequest, role_required
 from citizen.forms.radar import RadarSettingsForm, RadarUploadForm
@@ -45,6 +46,13 @@ def radar_files(request: MemberRequest, network: Network) -> HttpResponse:
         "days_waiting": days_waiting(radar).count(),
     }
     return render(request, "citizen/radar.html", context)
+
+
+@role_required(Role.COORDINATOR)
+@require_POST
+def clear_failed_files(request: MemberRequest, network: Network) -> HttpResponse:
+    network.radar.files.filter(status=RadarFile.Status.FAILED).delete()
+    return redirect("radar", network.slug)
 
 
 @role_required(Role.COORDINATOR)

@@ -30,8 +30,7 @@ def bears_on(time_s: int, period_s: int, hour_end_s: int, settings: RadarSetting
     start_s = hour_end_s - HOUR_S
     if period_s:
         return time_s > start_s and time_s - period_s < hour_end_s
-    reach_s = settings.max_gap_minutes * 60
-    return start_s - reach_s < time_s < hour_end_s + reach_s
+    return start_s - settings.max_gap_s < time_s < hour_end_s + settings.max_gap_s
 
 
 def depth_period_s(time_s: int, depth_times_s: Sequence[int]) -> int:
@@ -79,11 +78,10 @@ class _Total:
 
 def _between_moments(frames: list[Frame], end_s: int, settings: RadarSettings, pixel_km: float) -> _Total:
     total = _Total()
-    max_gap_s = settings.max_gap_minutes * 60
-    for first, second in pairwise(_bridge_missing_pixels(frames, max_gap_s)):
+    for first, second in pairwise(_bridge_missing_pixels(frames, settings.max_gap_s)):
         gap_s = second.time_s - first.time_s
         from_s, to_s = max(first.time_s, end_s - HOUR_S), min(second.time_s, end_s)
-        if gap_s <= max_gap_s and to_s > from_s:
+        if gap_s <= settings.max_gap_s and to_s > from_s:
             start, end = (from_s - first.time_s) / gap_s, (to_s - first.time_s) / gap_s
             early, late = first.rate_mm_h, second.rate_mm_h
             rate = early * (1 - (start + end) / 2) + late * ((start + end) / 2)

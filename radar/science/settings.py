@@ -39,5 +39,10 @@ class RadarSettings:
         if self.accumulation not in get_args(Accumulation):
             raise InputError(f"accumulation must be advection or linear, not “{self.accumulation}”.")
 
+    @property
+    def max_gap_s(self) -> float:
+        """With some slack, since the stamps of a regular schedule wander by a few seconds."""
+        return self.max_gap_minutes * 60 + 30
+
 
 NUMBERS = [each for each in fields(RadarSettings) if each.metadata]

@@ -100,6 +100,10 @@ def resample(values: NDArray[np.float32], source: Grid, target: Grid) -> NDArray
     return _pick(values, *_nearest(source, target))
 
 
+def overlap(source: Grid, target: Grid) -> bool:
+    return bool((_nearest(source, target)[0] >= 0).any())
+
+
 @lru_cache(maxsize=2)
 def _nearest(source: Grid, target: Grid) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return source.locate(*target.place(*np.indices(target.shape)))

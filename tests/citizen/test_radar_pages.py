@@ -70,6 +70,8 @@ def test_the_page_shows_what_became_of_each_file(client, network, radar_file):
     for words in "3 scans", "1 file could not be read", "&lt;b&gt;notes.txt: ", "2024-07-01 08:00 +07":
         assert words in page
     assert "a.nc" not in client.get(PAGE, {"status": "failed"}).text
+    client.post(reverse("clear_failed_radar_files", args=["tubma"]))
+    assert [file.name for file in network.radar.files.all()] == ["a.nc"]
 
 
 def test_a_failed_upload_is_imported_once_the_settings_say_what_it_lacked(client, network, radar_file):

@@ -117,6 +117,8 @@ def test_regridding_keeps_rain_in_its_place(radar):
     hour = load(radar, [make_scan(120, rain_mm, "depth", coarse, HOUR)]).maps(slice(1, 2))[0]
     assert np.argwhere(hour == 7).tolist() == [[6, 18], [6, 19], [7, 18], [7, 19]]
     assert np.isnan(hour[:, :10]).all()
+    with pytest.raises(InputError, match="another place"):
+        import_scans(radar, [make_scan(120, grid=replace(GRID, west=20))])
 
 
 def test_a_composite_is_too_large_until_it_is_cropped(radar):

@@ -77,7 +77,8 @@ class Command(command.Command):
                 total.add(tally)
                 for record in records:
                     if record.error:
-                        bar.clear()
+                        if self.stderr.isatty():
+                            bar.clear()
                         self._fault(record.error)
                 bar.update(len(records))
         return total

@@ -19,7 +19,7 @@ both_ways = pytest.mark.parametrize("accumulation", ["linear", "advection"])
 def hour(rates, accumulation="linear", period_minutes=0, **settings):
     """The hour from minute 0 to 60, from rates by minute."""
     frames = [
-        Frame(minute * 60, np.atleast_2d(np.asarray(rate, np.float32)), period_minutes * 60)
+        Frame(round(minute * 60), np.atleast_2d(np.asarray(rate, np.float32)), period_minutes * 60)
         for minute, rate in sorted(rates.items())
     ]
     return accumulate(frames, 3600, RadarSettings(accumulation=accumulation, **settings), pixel_km=1)
@@ -65,6 +65,7 @@ def test_dry_scans_give_no_rain(accumulation):
 
 def test_thirty_minutes_are_bridged_but_not_thirty_one():
     assert hour({0: 4, 30: 4, 60: 4}) == 4
+    assert hour({0: 4, 30.1: 4, 60: 4}) == 4  # a stamp a few seconds late
     assert np.isnan(hour({0: 4, 29: 4, 60: 4}))
     assert hour({0: 4, 31: 4}) is None
 
