@@ -35,16 +35,22 @@ def seed() -> None:
     from citizen.models import Network, Reading, Token
 
     with transaction.atomic():
-        network = Network.objects.create(slug="rush", timezone="UTC", observation_time=DUE.time(), simulated=True)
+        network = Network.objects.create(
+            slug="rush", timezone="UTC", observation_time=DUE.time(), simulated=True
+        )
         tokens, readings = [], []
         for n in range(VOLUNTEERS):
-            station = network.stations.create(code=f"S{n}", latitude=12 + n // 50 / 25, longitude=101 + n % 50 / 25)
+            station = network.stations.create(
+                code=f"S{n}", latitude=12 + n // 50 / 25, longitude=101 + n % 50 / 25
+            )
             person = invitations.enrol(invitations.new_person("volunteer"), network, "volunteer", station)
             tokens.append(Token.issue(person=person))
             for end in (DUE - timedelta(days=ago + 1) for ago in range(HISTORY_DAYS)):
                 period = {"day": end.date(), "observed_at": end, "covers_from": end - timedelta(days=1)}
                 settled = {"status": "approved", "needs_review": False, "sent": {}}
-                readings.append(Reading(network=network, station=station, rain_mm=9 + n % 3, **period, **settled))
+                readings.append(
+                    Reading(network=network, station=station, rain_mm=9 + n % 3, **period, **settled)
+                )
         Reading.objects.bulk_create(readings)
         chief = invitations.enrol(invitations.new_person("coordinator"), network, "coordinator")
         tokens.append(Token.issue(person=chief))
@@ -72,7 +78,10 @@ def rush(site: Site, tokens: list[str]) -> tuple[np.ndarray, list[int]]:
         head = "".join(f"{part.format(name, '')}{value}\r\n" for name, value in fields.items())
         head += part.format("photo", '; filename="gauge.jpg"')
         body = head.encode() + photo + f"{n}\r\n--edge--\r\n".encode()  # every photo differs
-        headers = {"Content-Type": "multipart/form-data; boundary=edge", "Authorization": f"Token {tokens[n]}"}
+        headers = {
+            "Content-Type": "multipart/form-data; boundary=edge",
+            "Authorization": f"Token {tokens[n]}",
+        }
         with closing(http.client.HTTPConnection("127.0.0.1", site.port, timeout=120)) as connection:
             try:
                 connection.request("POST", "/api/v1/readings/", body, headers)
@@ -124,7 +133,9 @@ def measure(setup: str) -> str:
 
         def ask(route: str) -> dict:
             headers = {"Authorization": f"Token {tokens[-1]}"}
-            return requests.get(f"{site.url}/api/v1/networks/rush/{route}", headers=headers, timeout=60).json()
+            return requests.get(
+                f"{site.url}/api/v1/networks/rush/{route}", headers=headers, timeout=60
+            ).json()
 
         wait_for(lambda: time.sleep(1) or not ask("status/")["backlog"], "the backlog", seconds=900)
         caught_up = time.perf_counter() - ended
@@ -134,6 +145,8 @@ def measure(setup: str) -> str:
 
 
 if __name__ == "__main__":
-    print(f"{'':12}{'answered':>9}{'50%, ms':>9}{'95%, ms':>9}{'max, ms':>9}{'stored with photo':>20}{'QC done, s later':>18}")
+    print(
+        f"{'':12}{'answered':>9}{'50%, ms':>9}{'95%, ms':>9}{'max, ms':>9}{'stored with photo':>20}{'QC done, s later':>18}"
+    )
     for name in sys.argv[1:] or ["bare", "embedded", "production"]:
         print(measure(name), flush=True)

@@ -116,7 +116,9 @@ def measure(network: Any, day: date) -> dict[str, str]:
                     status = client.get(address).status_code
                     times.append(time.perf_counter() - start)
             name = address.replace(str(waiting.pk), "ID")
-            found[name] = f"{1000 * np.median(times):.0f} ms, {len(queries)} queries" if status == 200 else status
+            found[name] = (
+                f"{1000 * np.median(times):.0f} ms, {len(queries)} queries" if status == 200 else status
+            )
     return found
 
 

@@ -217,7 +217,7 @@ def test_each_route_admits_exactly_those_it_is_for(world, public):
             secrets = PRIVATE_WORDS[:2] if name in ("researcher", "neighbour") else PRIVATE_WORDS
             if name not in {"volunteer", *MODERATOR} and any(words in content for words in secrets):
                 wrong.append((route, name, "shown private words"))
-    assert wrong == []
+    assert not wrong, str(wrong)
 
 
 def test_a_coordinator_cannot_reach_another_networks_things_through_their_own(world):
