@@ -146,7 +146,8 @@ def measure(setup: str) -> str:
 
 if __name__ == "__main__":
     print(
-        f"{'':12}{'answered':>9}{'50%, ms':>9}{'95%, ms':>9}{'max, ms':>9}{'stored with photo':>20}{'QC done, s later':>18}"
+        f"{'':12}{'answered':>9}{'50%, ms':>9}{'95%, ms':>9}{'max, ms':>9}"
+        f"{'stored with photo':>20}{'QC done, s later':>18}"
     )
     for name in sys.argv[1:] or ["bare", "embedded", "production"]:
         print(measure(name), flush=True)

@@ -11,7 +11,7 @@ from django.core.files import File
 from django.db.models import QuerySet
 
 from citizen.intake import Submission
-from citizen.models import Network, Station
+from citizen.models import Network, Reading, Station
 from citizen.odk.xform import FORM_ID_PREFIX
 from citizen.science.amounts import MM_PER_INCH, parse_amount
 from groundwork.errors import InputError
@@ -50,9 +50,12 @@ class Instance:
             rain_mm = station.capacity_mm if found == "overflowed" else 0
         else:
             raise InputError("The form does not say what was in the gauge.")
+        replaces = self._id("deprecatedID") if get("deprecatedID") else None
+        if Reading.objects.filter(pk=replaces).exclude(station=station).exists():
+            replaces = None  # the edit changed the gauge; refusing it would leave it on the phone for ever
         return Submission(
             id=self._id("instanceID"),
-            replaces=self._id("deprecatedID") if get("deprecatedID") else None,
+            replaces=replaces,
             station=station,
             rain_mm=rain_mm,
             trace=found == "trace",

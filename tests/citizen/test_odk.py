@@ -102,6 +102,15 @@ def test_an_edit_replaces_the_reading_that_it_names(collect):
     assert dict(Reading.objects.values_list("rain_mm", "status")) == {125: "superseded", 12.5: "pending"}
 
 
+def test_an_edit_that_changes_the_gauge_is_taken_as_a_new_reading(collect, station):
+    collect.send(collect.fill(amount="5", instanceID=(first := f"uuid:{uuid.uuid4()}")))
+    collect.person.stations.add(other := make_station(station.network, "R2"))
+    assert (
+        collect.send(collect.fill(amount="5", deprecatedID=first, station=str(other.pk))).status_code == 201
+    )
+    assert Reading.objects.waiting().count() == 2
+
+
 @pytest.mark.parametrize(
     ("answers", "rain_mm", "flag"),
     [

@@ -1,7 +1,6 @@
 """Every route, as every kind of caller. A route that is not listed here fails the test."""
 
 from types import SimpleNamespace
-from uuid import uuid4
 
 import pytest
 from django.core.cache import cache
@@ -57,7 +56,7 @@ ROUTES = {
     "mine": (REPORTER, "slug"),
     "reminder": (REPORTER, "slug"),
     "photo": ({"volunteer", *MODERATOR}, "slug", "reading"),
-    "api_readings": (REPORTER,),
+    "api_readings": (SIGNED_IN,),  # it lists one's own; who may post is tested with the route
     "api_gauge_values": ({"volunteer", "neighbour", "coordinator"},),
     "queue": (MODERATOR, "slug"),
     "queue_batch": (MODERATOR, "slug"),
@@ -110,7 +109,6 @@ OWN_DOWNLOAD = {"prepared", "api_prepared", "api_prepared_file"}
 PRIVATE_WORDS = (b"Private Name", b"Private note", b"Private house")
 # These name the network in their body.
 BODIES = {
-    "api_readings": {"id": uuid4(), "station": "C0", "observed_at": "2024-08-01T00:00Z", "rain_mm": 1},
     "api_gauge_values": {
         "station": "A0",
         "minutes": 60,
@@ -214,7 +212,8 @@ def test_each_route_admits_exactly_those_it_is_for(world, public):
             admitted, content = visit(caller, route)
             if admitted != (name in expected):
                 wrong.append((route, name, "admitted" if admitted else "refused"))
-            secrets = PRIVATE_WORDS[:2] if name in ("researcher", "neighbour") else PRIVATE_WORDS
+            # Researchers get stations' names and readings' notes, but never who wrote them.
+            secrets = PRIVATE_WORDS[: {"researcher": 1, "neighbour": 2}.get(name)]
             if name not in {"volunteer", *MODERATOR} and any(words in content for words in secrets):
                 wrong.append((route, name, "shown private words"))
     assert not wrong, str(wrong)

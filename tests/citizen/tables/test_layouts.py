@@ -17,10 +17,12 @@ BANGKOK = ZoneInfo("Asia/Bangkok")
         "id,station,date,rain\n1,X,2024-02-28 00:00:00,1.5\n2,X,2024-02-29 00:00:00,0\n3,Y,2024-02-29,3",
         "สถานี,ปี,เดือน,วันที่,ฝน\nX,2567,ก.พ.,28,1.5\nX,2567,ก.พ.,29,0\nY,2567,กุมภาพันธ์,29,3",
         "No.,Date,X,Y,Total,Remarks\n1,2024-02-28,1.5,,1.5,wind\n2,2024-02-29,0,3,3\n,Total,1.5,3,4.5",
-        "Rain, February\nDate:,2024-03-01\n\nDate,X,Y\n-,mm,-\n2024-02-28,1.5\n2024-02-29,0,3\nSource: RID, 2024",
+        "Rain, February\nDate:,2024-03-01\n\nDate,X,Y\n-,mm,-\n2024-02-28,1.5\n"
+        "2024-02-29,0,3\nSource: RID, 2024",
         "date,X,Y\n2024-02-28,1.5,\ndate,X,Y\n2024-02-28,1.5,\n2024-02-29,0,3\nรวม,1.5,3\n* read by pupils",
         "Station,28/2/2024,29/2/2024,Sum\nX,1.5,0,1.5\nY,,3,3\nAverage,1.5,1.5,",
-        f"station,year,month,{','.join(map(str, range(1, 32)))}\nX,24,2{',' * 28}1.5,0,,\nY,24,2{',' * 29}3,-,-",
+        f"station,year,month,{','.join(map(str, range(1, 32)))}\n"
+        f"X,24,2{',' * 28}1.5,0,,\nY,24,2{',' * 29}3,-,-",
         "year,month,day,X,Y\n2024,2,28,'1.5',\n2024,2,29,0,3\n2024,2,30,,",
         "date  X  Y\n2024-02-28  1.5  NA\n2024-02-29  0  3",
     ],
