@@ -36,13 +36,14 @@ def gather(network: Network, hour_ends: pd.DatetimeIndex) -> Evidence:
         calendar=network.calendar,
         approved_days=frozenset(network.days.filter(approved=True).values_list("date", flat=True)),
         automatic=Sites.of((each.code, each.latitude, each.longitude) for each in automatic),
-        gauge_mm=_gauge_mm(automatic, hour_ends),
+        gauge_mm=gauge_hours_mm(automatic, hour_ends),
         citizen=Sites.of((each.code, each.latitude, each.longitude) for each in citizen),
         readings=_readings(network, citizen),
     )
 
 
-def _gauge_mm(stations: list[Station], hour_ends: pd.DatetimeIndex) -> NDArray[np.float64]:
+def gauge_hours_mm(stations: list[Station], hour_ends: pd.DatetimeIndex) -> NDArray[np.float64]:
+    """Shape (hours, stations), without the hours that a check has dropped."""
     gauge_mm = np.full((len(hour_ends), len(stations)), np.nan)
     hours = GaugeHour.objects.filter(dropped="", hour_end__range=hour_ends[[0, -1]].to_pydatetime().tolist())
     for column, station in enumerate(stations):

@@ -1,58 +1,119 @@
-"""Uncorrected against corrected rain at a station."""
+"""The rain page, and the data that its script asks for. The science is imported late, as it loads slowly."""
 
-import io
-from base64 import b64encode
+from collections.abc import Callable, Collection
+from functools import lru_cache, wraps
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from django.http import HttpResponse
-from django.shortcuts import render
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.figure import Figure
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+from rest_framework.throttling import UserRateThrottle
 
-from biascorr import runs
 from biascorr.access import ReaderRequest, readers
-from biascorr.downloads.source import Source
-from biascorr.science.methods import METHODS
+from biascorr.models import Run
+from citizen.access import View
 from citizen.models import Network
+from groundwork.errors import InputError
+
+if TYPE_CHECKING:
+    from biascorr.runs import Result
+
+LAYERS = "uncorrected", "corrected", "difference"
+STEPS = {"hour": "Hour", "day": "Rain day"}
+
+
+class MapThrottle(UserRateThrottle):
+    """For each account, or each address of a visitor. It allows for an arrow key held down."""
+
+    scope, rate = "rain-maps", "1200/minute"
+
+
+class SeriesThrottle(UserRateThrottle):
+    scope, rate = "rain-series", "120/minute"
 
 
 @readers
 def rain(request: ReaderRequest, network: Network) -> HttpResponse:
-    method = request.GET["method"] if request.GET.get("method") in METHODS else network.default_method
-    source = Source(network, runs.latest(network, method))
-    places = {code: place for code, _name, _kind, *place in source.stations(public=request.public)}
-    station = request.GET["station"] if request.GET.get("station") in places else next(iter(places), "")
+    """It reads no run, so it is as quick for a large network as for a small one."""
+    from biascorr.science.methods import METHODS
+
     context = {
-        "run": source.run,
-        "updating": source.run and not runs.is_current(source.run, network),
+        "has_radar": network.radar.grid_days.filter(current=True).exists(),
         "methods": METHODS,
-        "method": method,
-        "stations": places,
-        "station": station,
-        "plot": _plot(source.result, *places[station]) if source.run and station else "",
+        "method": request.GET["method"] if request.GET.get("method") in METHODS else network.default_method,
+        "layers": LAYERS,
+        "steps": STEPS,
     }
     return render(request, "biascorr/rain.html", context)
 
 
-def _plot(result: runs.Result, latitude: float, longitude: float) -> str:
-    estimate = result.correction.adjustment.series(
-        result.radar, *result.radar.grid.locate([latitude], [longitude])
-    )
-    times, zone = result.radar.hour_ends, result.calendar.zone
-    figure = Figure((11, 5.5), layout="constrained")
-    hourly, running = figure.subplots(2, sharex=True)
-    for label, mm, look in (
-        ("Corrected", estimate.rain_mm[:, 0], {"color": "#0b5c8a"}),
-        ("Uncorrected", estimate.radar_mm[:, 0], {"color": "#c2610a", "linestyle": "--"}),
-    ):
-        hourly.step(times, mm, label=label, linewidth=1, **look)
-        running.plot(times, np.where(np.isnan(mm), np.nan, np.nancumsum(mm)), **look)
-    for axes, label in ((hourly, "mm in the hour"), (running, "mm so far")):
-        shade = {"color": "#fdf0d5", "step": "pre", "transform": axes.get_xaxis_transform()}
-        axes.fill_between(times, ~result.correction.final, label="Provisional", **shade)
-        axes.set(ylabel=label, ylim=(0, None))
-    running.xaxis.set_major_locator(locator := AutoDateLocator(zone))
-    running.xaxis.set_major_formatter(ConciseDateFormatter(locator, zone))
-    hourly.legend()
-    figure.savefig(picture := io.BytesIO(), format="png")
-    return b64encode(picture.getvalue()).decode()
+def _data(throttle: type[UserRateThrottle]) -> Callable[[Callable[..., dict[str, Any]]], View]:
+    def decorate(view: Callable[..., dict[str, Any]]) -> View:
+        @wraps(view)
+        def answer(request: ReaderRequest, network: Network, **address: Any) -> HttpResponse:
+            body, status = {"detail": "That is too many requests at once. Wait a minute."}, 429
+            if throttle().allow_request(request, None):  # type: ignore[arg-type]
+                try:
+                    body, status = view(request, network, **address), 200
+                except InputError as error:
+                    body, status = {"detail": str(error)}, 400
+            compact = {"separators": (",", ":"), "allow_nan": False}
+            headers = {"Cache-Control": "private, no-cache"}
+            return JsonResponse(body, status=status, headers=headers, json_dumps_params=compact)
+
+        return require_safe(readers(answer))
+
+    return decorate
+
+
+@_data(SeriesThrottle)
+def overview(request: ReaderRequest, network: Network) -> dict[str, Any]:
+    """A method's latest run. For the one that the page `has`, it says only whether that is still current."""
+    from biascorr import runs
+    from biascorr.downloads.source import Source
+    from biascorr.explore.overview import overview
+
+    if (run := runs.latest(network, request.GET.get("method", ""))) is None:
+        raise InputError("There are no radar hours yet.")
+    facts = {"run": run.describe(), "is_current": runs.is_current(run, network)}
+    if request.GET.get("has") == run.name:
+        return facts
+    return facts | overview(_opened(run.name), Source(network, run).stations(public=request.public))
+
+
+@_data(MapThrottle)
+def rain_map(request: ReaderRequest, network: Network, run: str, number: int) -> dict[str, Any]:
+    from biascorr.explore import gauges, maps
+
+    step, layer = _choice(request, "step", STEPS), _choice(request, "layer", LAYERS)
+    result = _opened(get_object_or_404(network.runs, name=run).name)
+    return maps.draw(result, step, number, layer) | {"gauges": gauges.at_time(network, result, step, number)}
+
+
+@_data(SeriesThrottle)
+def place(request: ReaderRequest, network: Network, run: str) -> dict[str, Any]:
+    from biascorr.downloads.source import Source
+    from biascorr.explore import places
+
+    source, step = Source(network, get_object_or_404(network.runs, name=run)), _choice(request, "step", STEPS)
+    if "station" in request.GET:
+        return places.at_station(source, step, request.GET["station"], public=request.public)
+    try:
+        latitude, longitude = (float(request.GET.get(name, "")) for name in ("latitude", "longitude"))
+    except ValueError:
+        raise InputError("Give a station, or a latitude and longitude.") from None
+    return places.at_point(source, step, latitude, longitude)
+
+
+def _choice(request: ReaderRequest, name: str, offered: Collection[str]) -> str:
+    if (value := request.GET.get(name, "")) not in offered:
+        raise InputError(f"The {name} is one of: {', '.join(offered)}.")
+    return value
+
+
+@lru_cache(maxsize=4)
+def _opened(name: str) -> "Result":
+    """A run never changes, and a slider asks for many of its hours in a row."""
+    from biascorr import runs
+
+    return runs.load(Run.objects.get(name=name))
