@@ -51,12 +51,10 @@ class Grids:
         done, top = 0, self.window.top
         for block in self.period.blocks(2**17 // (self.grid.rows * self.grid.columns)):
             for band in self.bands:
-                estimate = self.result.correction.adjustment.maps(
-                    self.result.radar, block.hours, band, self.window.slices[1]
-                )
+                found = depths(self.result, block, "maps", rows=band, columns=self.window.slices[1])
                 values = {
-                    name: block.total(mm).astype(np.float32, copy=False)
-                    for name, mm in depths(estimate._asdict(), block).items()
+                    name: mm.astype(np.float32, copy=False)
+                    for name, mm in found.items()
                     if name in LONG_NAMES
                 }
                 yield slice(done, done + len(block)), slice(band.start - top, band.stop - top), values

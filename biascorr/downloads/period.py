@@ -72,7 +72,10 @@ class Period:
         if not self.daily:
             return hourly
         days = np.split(hourly, self.steps["first"].to_numpy()[1:] - self.hours.start)
-        totals = np.stack([combine.reduce(day, dtype=np.float64) for day in days])
+        return self.if_whole(np.stack([combine.reduce(day, dtype=np.float64) for day in days]))
+
+    def if_whole(self, totals: NDArray[np.floating]) -> NDArray[np.floating]:
+        """Blanks, in place, the days that reach beyond the radar's hours."""
         totals[~self.steps.whole.to_numpy()] = np.nan
         return totals
 

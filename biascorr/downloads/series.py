@@ -1,7 +1,8 @@
 """The tables that come from a run: points, basins, bias and stations."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,9 @@ from biascorr.downloads.tables import Table
 from biascorr.runs import Result
 from biascorr.science.areas import Footprint, footprint
 from biascorr.science.evidence import Sites
+from biascorr.science.local.adjustment import Local
+from biascorr.science.local.basins import basin_bounds, error_sums
+from biascorr.science.local.places import Window
 from biascorr.science.meanfield import some_of
 from biascorr.science.reasons import Reason
 from groundwork.errors import InputError
@@ -48,18 +52,22 @@ def points(source: Source, query: Query) -> Table:
 
     def frames() -> Iterator[pd.DataFrame]:
         for block in period.blocks(BLOCK_ROWS // (24 * len(sites))):
-            estimate = result.correction.adjustment.series(result.radar, rows, columns, block.hours)
-            values = {name: block.total(mm) for name, mm in depths(estimate._asdict(), block).items()}
+            values = depths(result, block, "series", rows=rows, columns=columns)
             yield _frame("point", sites.ids, block, values, outside)
 
     warnings = [f"Outside the radar, so left empty: {some_of(sites.ids[outside])}."] if outside.any() else []
     return Table(frames(), len(period) * len(sites), period.hour_count * len(sites), warnings)
 
 
-def depths(estimate: dict[str, Any], period: Period) -> dict[str, NDArray[np.float32]]:
-    """The parts of an Estimate that there are. An hour's bounds do not add up to a day's."""
-    names = ("radar_mm", "rain_mm") if period.daily else estimate
-    return {name: estimate[name] for name in names if estimate[name] is not None}
+def depths(
+    result: Result, block: Period, shape: Literal["series", "maps"], **where: Any
+) -> dict[str, NDArray[np.floating]]:
+    """The parts of an Estimate that there are, for each step."""
+    adjustment = result.correction.adjustment
+    read = partial(getattr(adjustment, shape), result.radar, hours=block.hours, **where)
+    if block.daily and isinstance(adjustment, Local):  # hours' bounds do not add up to a day's
+        return {name: block.if_whole(mm) for name, mm in read(daily=True)._asdict().items()}
+    return {name: block.total(mm) for name, mm in read()._asdict().items() if mm is not None}
 
 
 def area(source: Source, query: Query) -> Table:
@@ -84,17 +92,27 @@ def area(source: Source, query: Query) -> Table:
         (band, weights[(band.start - down.start) * width : (band.stop - down.start) * width])
         for band in bands(down, across)
     ]
+    parts, adjustment = [each for each in parts if each[1].nnz], result.correction.adjustment
 
     def frames() -> Iterator[pd.DataFrame]:
         for block in period.blocks(min(2**17 // weights.shape[0], BLOCK_ROWS // (24 * len(names)))):
             sums = np.zeros((2, 2, block.hour_count, len(names)))
+            doubts = []
             for band, part in parts:
-                if part.nnz:
-                    estimate = result.correction.adjustment.maps(result.radar, block.hours, band, across)
-                    sums += [_weigh(estimate.radar_mm, part), _weigh(estimate.rain_mm, part)]
+                if isinstance(adjustment, Local):
+                    window = Window(range(band.start, band.stop), range(across.start, across.stop))
+                    estimate, errors = adjustment.errors(result.radar, window, block.hours, daily=block.daily)
+                    doubts.append(error_sums(errors, part))
+                else:
+                    estimate = adjustment.maps(result.radar, block.hours, band, across)
+                sums += [_weigh(estimate.radar_mm, part), _weigh(estimate.rain_mm, part)]
             totals, cover = sums[:, 0], sums[:, 1]
             means = totals / np.where(cover >= max(query.min_cover - 1e-6, 1e-9), cover, np.nan)
             values = {"radar_mm": block.total(means[0]), "rain_mm": block.total(means[1])}
+            if isinstance(adjustment, Local):
+                values["low_mm"], values["high_mm"] = basin_bounds(
+                    adjustment, values["rain_mm"], np.sum(doubts, axis=0), daily=block.daily
+                )
             values["cover"] = np.nan_to_num(block.total(cover[1], np.minimum))
             yield _frame("area", names, block, values, inside < max(query.min_cover - 1e-6, 1e-9))
 

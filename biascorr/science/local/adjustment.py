@@ -1,9 +1,13 @@
-"""A fitted `local` correction, applied to any pixels and hours on reading."""
+"""A fitted `local` correction, applied to any pixels and hours on reading.
+
+Releases hold its arrays and are read through this code, so the constants and formulas that it reaches are
+part of the stored format. Those used only in fitting are free to change.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,24 +19,17 @@ from biascorr.science.local.lasting import Lasting
 from biascorr.science.local.model import ErrorModel
 from biascorr.science.local.patches import Lattice
 from biascorr.science.local.places import Pixels, Window
-from biascorr.science.local.registration import Registered, Registration, Shift
-from biascorr.science.local.totals import Depths, Indices
+from biascorr.science.local.registration import Registration, Shift
+from biascorr.science.local.totals import Indices
 from radar.science.hourly import ALL, HourlyRain
 
 PIECE_VALUES = 2**21  # maps are worked out this many at a time, which bounds memory
 
 
-class Sight(NamedTuple):
-    """What the radar says of some places, in some hours."""
-
-    radar_mm: Depths
-    guess: Registered
-    places: Pixels | Window
-    hours: slice
-
-
 @dataclass(frozen=True)
 class Local:
+    """With `daily`, the hours must be whole rain days, and the result has a step for each of those."""
+
     shift: Shift
     lasting: Lasting
     field: Field
@@ -47,7 +44,7 @@ class Local:
         self, radar: HourlyRain, rows: Indices, columns: Indices, hours: slice = ALL, *, daily: bool = False
     ) -> Estimate:
         pixels = Pixels(np.asarray(rows), np.asarray(columns), self.field.gauges.sides_km)
-        return self._estimate(self._see(radar, pixels, hours), daily)
+        return self._estimate(radar, pixels, hours, daily)
 
     def maps(
         self, radar: HourlyRain, hours: slice, rows: slice = ALL, columns: slice = ALL, *, daily: bool = False
@@ -58,16 +55,22 @@ class Local:
         parts = np.empty((4, steps, len(down), len(across)), np.float32)
         if parts.size:
             for own, window in _pieces(_span(down), _span(across), len(wanted), down.step):
-                piece = self._estimate(self._see(radar, window, hours), daily)
+                piece = self._estimate(radar, window, hours, daily)
                 parts[:, :, own] = np.asarray(piece)[..., :: down.step, :: across.step]
         return Estimate(*parts)
 
     def errors(
         self, radar: HourlyRain, places: Pixels | Window, hours: slice, *, daily: bool
-    ) -> tuple[Depths, Errors]:
-        """The radar in each hour, and the errors in each step. What is missing is 0 in those."""
-        sight = self._see(radar, places, hours)
-        return sight.radar_mm, self._errors(sight, daily)
+    ) -> tuple[Estimate, Errors]:
+        """Each hour's rain, with no bounds, and each step's errors."""
+        wanted = range(len(radar.hour_ends))[hours]
+        if wanted.step != 1:
+            raise ValueError("Give hours in a row.")
+        radar_mm, registered = self._registration.apply(radar, places, wanted)
+        guess = self.lasting.scale(registered, places, self.field.gauges)
+        rain_mm = self.field.rain_mm(guess, places, hours)
+        rain_mm[np.isnan(radar_mm)] = np.nan
+        return Estimate(radar_mm, rain_mm), self.field.errors(guess, rain_mm, places, hours, daily=daily)
 
     def describe(self) -> dict[str, float]:
         """What was fitted. The shift is where the radar puts the rain, from where it lands."""
@@ -84,26 +87,13 @@ class Local:
             **vars(self.field.model),
         }
 
-    def _see(self, radar: HourlyRain, places: Pixels | Window, hours: slice) -> Sight:
-        wanted = range(len(radar.hour_ends))[hours]
-        if wanted.step != 1:
-            raise ValueError("Give hours in a row.")
-        radar_mm, registered = self._registration.apply(radar, places, wanted)
-        return Sight(radar_mm, self.lasting.scale(registered, places, self.field.gauges), places, hours)
-
-    def _errors(self, sight: Sight, daily: bool) -> Errors:
-        rain_mm = self.field.rain_mm(sight.guess, sight.places, sight.hours)
-        return self.field.errors(sight.guess, rain_mm, sight.places, sight.hours, daily=daily)
-
-    def _estimate(self, sight: Sight, daily: bool) -> Estimate:
-        if not len(radar_mm := sight.radar_mm):
-            return Estimate(radar_mm, radar_mm, radar_mm, radar_mm)
-        errors = self._errors(sight, daily)
+    def _estimate(self, radar: HourlyRain, places: Pixels | Window, hours: slice, daily: bool) -> Estimate:
+        (radar_mm, *_), errors = self.errors(radar, places, hours, daily=daily)
+        reach = self.hourly_reach
         if daily:
-            radar_mm = np.add.reduceat(radar_mm, day_starts(self.field.day_of_hour[sight.hours]))
-        bounds = (self.daily_reach if daily else self.hourly_reach).bounds(errors.rain_mm, errors.sd_mm)
-        missing = np.isnan(radar_mm)
-        return Estimate(radar_mm, *(np.where(missing, np.nan, mm) for mm in (errors.rain_mm, *bounds)))
+            radar_mm = np.add.reduceat(radar_mm, day_starts(self.field.day_of_hour[hours]))
+            reach = self.daily_reach
+        return Estimate(radar_mm, errors.rain_mm, *reach.bounds(errors.rain_mm, errors.sd_mm))
 
     def to_arrays(self) -> Arrays:
         parts = {name: getattr(self if name in vars(self) else self.field, name) for name in _PARTS}

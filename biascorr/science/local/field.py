@@ -112,7 +112,7 @@ def _prior(
     slope = slope_mm(rain_mm)
     uniform_mm = slope * sensitivity(guess.rain_mm) * model.uniform_sd
     local_mm = slope * model.local_sd(guess.texture) * _by_step(roughness, wet) * wet
-    own = model.nugget * np.square(local_mm)
+    own = model.nugget * np.square(local_mm) + np.square(model.catch_sd * rain_mm)
     if days is not None:
         starts = day_starts(days)
         rain_mm, own = np.add.reduceat(rain_mm, starts), np.add.reduceat(own, starts)

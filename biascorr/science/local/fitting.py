@@ -15,8 +15,8 @@ from biascorr.science.local.totals import Numbers, evenly
 
 # These follow the fields of ErrorModel. Correlations are fitted as logits, and the rest as logarithms.
 CORRELATIONS = [1, 5]
-PRIOR_SDS = np.array([0.5, 1, 0.7, 0.7, 0.7, 1, 0.7, 0.5])
-LIMIT_SDS = np.array([5, 3, 3, 4, 2.5, 3, 2.5, 3])
+PRIOR_SDS = np.array([0.7, 1, 1, 1, 0.7, 1, 0.7, 0.5, 0.5])
+LIMIT_SDS = np.array([4, 3, 3, 4, 2.5, 3, 2.5, 3, 3])
 # Some days are far harder for a radar than others, so each is Student's t with a scale of its own.
 DEGREES_OF_FREEDOM = 4
 BLOCKS = 24
@@ -61,7 +61,8 @@ class Block:
         space = correlation(self.distance_km, model.range_km)
         in_time, own = local @ local_time @ local.T, model.nugget * np.square(local).sum(axis=1)
         covariance = self.uniform @ uniform_time @ self.uniform.T + in_time * space
-        covariance[np.diag_indices(count)] += own + model.noise_mm**2 + self.timing_variance
+        catch = model.catch_sd**2 * np.square(self.uniform).sum(axis=1)
+        covariance[np.diag_indices(count)] += own + catch + model.noise_mm**2 + self.timing_variance
 
         factor = dpotrf(covariance, lower=True)[0]
         inverse = dpotri(factor, lower=True)[0]
@@ -85,6 +86,7 @@ class Block:
             np.vdot(local.T @ by_in_time * local_time, self.hours_apart) * (1 - model.local_r1),
             by_own @ own,
             2 * model.noise_mm**2 * by_own.sum(),
+            2 * by_own @ catch,
         ]
         return misfit, np.array(gradient)
 

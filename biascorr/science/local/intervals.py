@@ -11,8 +11,8 @@ from biascorr.science.local.scale import depth_mm, root, slope_mm
 from biascorr.science.local.totals import Depths, Numbers, evenly
 from radar.science.hourly import ALL
 
-GAUSSIAN = 1.645
-PRIOR_COUNT = 30  # the Gaussian width counts as this many withheld values
+MODELLED = 2.132  # the 95th percentile of Student's t with 4 degrees of freedom, which the fit assumes
+PRIOR_COUNT = 30  # that width counts as this many withheld values
 FOLDS = 5
 MOST_DAYS = 20
 
@@ -21,8 +21,8 @@ MOST_DAYS = 20
 class Reach:
     """How many standard deviations of the cube root lie between an estimate and its bounds."""
 
-    below: float = GAUSSIAN
-    above: float = GAUSSIAN
+    below: float = MODELLED
+    above: float = MODELLED
     count: float = 0  # of the withheld values that it rests on
 
     def bounds(self, rain_mm: Depths, sd_mm: Depths) -> tuple[Depths, Depths]:
@@ -52,8 +52,7 @@ def calibrate(
         ):
             errors = Errors(*(each[steps] for each in blind.errors(there, rain_mm, places, ALL, daily=daily)))
             scores.append(_scores(errors, caught_mm[steps][:, out], wet_mm))
-    by_day = _reach(np.concatenate(day_scores), Reach())
-    return _reach(np.concatenate(hour_scores), Reach()), by_day
+    return _reach(np.concatenate(hour_scores)), _reach(np.concatenate(day_scores))
 
 
 def _scores(errors: Errors, caught_mm: Numbers, wet_mm: float) -> Numbers:
@@ -62,10 +61,10 @@ def _scores(errors: Errors, caught_mm: Numbers, wet_mm: float) -> Numbers:
     return (root(caught_mm[wet]) - root(rain_mm)) * slope_mm(rain_mm) / sd_mm
 
 
-def _reach(scores: Numbers, prior: Reach) -> Reach:
+def _reach(scores: Numbers) -> Reach:
     if not scores.size:
-        return prior
+        return Reach()
     # Rain that the radar missed altogether is beyond any width, and must not widen all others without end.
-    seen = (np.quantile(scores, [0.05, 0.95], method="weibull") * [-1, 1]).clip(GAUSSIAN / 4, GAUSSIAN * 3)
-    below, above = np.average([seen, [prior.below, prior.above]], axis=0, weights=[len(scores), PRIOR_COUNT])
+    seen = (np.quantile(scores, [0.05, 0.95], method="weibull") * [-1, 1]).clip(MODELLED / 4, MODELLED * 2)
+    below, above = np.average([seen, [MODELLED, MODELLED]], axis=0, weights=[len(scores), PRIOR_COUNT])
     return Reach(float(below), float(above), len(scores))

@@ -49,11 +49,13 @@ def solve(problem: Problem, model: ErrorModel) -> Solution:
         space.toarray() if space.nnz > gauges**2 / 20 else space,
     )
     local_variance = local.power(2).sum(axis=1)
-    own = model.nugget * local_variance + model.noise_mm**2 + problem.timing_variance[used]
+    shared_variance = shared.power(2).sum(axis=1)
+    own = model.nugget * local_variance + (model.catch_sd / model.uniform_sd) ** 2 * shared_variance
+    own += model.noise_mm**2 + problem.timing_variance[used]
     local_time, uniform_time = Persistence(hours, model.local_r1), Persistence(hours, model.uniform_r1)
 
     # Each total is measured in its own standard deviations, so that drizzle converges as downpours do.
-    unit = np.sqrt(own + local_variance + shared.power(2).sum(axis=1))
+    unit = np.sqrt(own + local_variance + shared_variance)
 
     def fields(duals: Numbers) -> tuple[Numbers, Numbers]:
         return uniform_time.apply(shared_back @ duals), local_time.apply(
@@ -104,7 +106,8 @@ def _roughness(problem: Problem, model: ErrorModel) -> Numbers:
     sd, identity = slopes[at] * model.local_sd(problem.texture[at]), np.eye(len(some))
     space = correlation(cdist(*[problem.gauges.km[some]] * 2), model.range_km) + model.nugget * identity
     local = sd[:, :, None] * space * sd[:, None]
-    rest = shared[:, :, None] * shared[:, None] + model.noise_mm**2 * identity
+    alike = 1 + (model.catch_sd / model.uniform_sd) ** 2 * identity
+    rest = shared[:, :, None] * alike * shared[:, None] + model.noise_mm**2 * identity
     variance = np.ones(len(hours))
     for _ in range(4):
         inverse = np.linalg.inv(rest + variance[:, None, None] * local)

@@ -29,6 +29,7 @@ class ErrorModel:
     local_r1: float = 0.3
     nugget: float = 0.15  # the variance that is a gauge's alone, over the local variance
     noise_mm: float = 0.1  # of each total: tips and rounding
+    catch_sd: float = 0.1  # of a gauge's hour, as a share of the rain: wind and splash
 
     def local_sd(self, texture: Any) -> Any:
         return np.sqrt(self.even_sd**2 + self.texture_weight**2 * texture)
