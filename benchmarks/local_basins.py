@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from biascorr.science.evidence import Evidence
+from biascorr.science.local.adjustment import Local
 from biascorr.science.local.basins import basin_bounds, error_sums
 from biascorr.science.local.places import Window
 from biascorr.science.methods import correct
 from radar.science.hourly import ALL
 from radar.science.windows import window_over
-from rainwitness.demo.basin import Basin, Options
+from rainwitness.demo.basin import Basin, Options, Record
 from rainwitness.demo.evidence import evidence
 from rainwitness.demo.layout import BASIN, GRID
 from tests.biascorr.science.local.late import read_irregularly
@@ -32,19 +34,19 @@ ROWS, COLUMNS = window_over(GRID, BASIN).slices
 WET_MM = 0.5
 
 
-def rmse(estimate, truth):
+def rmse(estimate: np.ndarray, truth: np.ndarray) -> float:
     return np.sqrt(np.mean(np.square(estimate - truth)))
 
 
-def by_day(hourly):
+def by_day(hourly: np.ndarray) -> np.ndarray:
     return hourly.reshape(-1, 24, *hourly.shape[1:]).sum(axis=1)
 
 
-def coverage(rain_mm, low_mm, high_mm, truth):
+def coverage(rain_mm: np.ndarray, low_mm: np.ndarray, high_mm: np.ndarray, truth: np.ndarray) -> float:
     return ((low_mm <= truth) & (truth <= high_mm))[np.maximum(rain_mm, truth) >= WET_MM].mean()
 
 
-def basin_coverage(local, record, daily):
+def basin_coverage(local: Local, record: Record, daily: bool) -> float:
     window = Window(range(GRID.rows)[ROWS], range(GRID.columns)[COLUMNS])
     errors = local.errors(record.radar, window, ALL, daily=daily)[1]
     truth, pixels = record.truth.maps(ALL, ROWS, COLUMNS).mean(axis=(1, 2))[:, None], errors.rain_mm[0].size
@@ -55,7 +57,7 @@ def basin_coverage(local, record, daily):
     )
 
 
-def withheld_coverage(basin, record, given):
+def withheld_coverage(basin: Basin, record: Record, given: Evidence) -> tuple[float, float]:
     """At every fourth volunteer's gauge, in a fit that had none of those."""
     out = basin.citizen[1::4]
     codes = [gauge.code for gauge in out]
@@ -67,7 +69,7 @@ def withheld_coverage(basin, record, given):
     return coverage(*hours, caught_mm[codes].to_numpy()), coverage(*days, record.citizen_mm[codes].to_numpy())
 
 
-def score(basin, record):
+def score(basin: Basin, record: Record) -> dict[tuple[str, str], float]:
     given, truth, row = evidence(basin, record), record.truth.rain_mm, {}
     for method in "ckf-rp", "local":
         adjustment = correct(method, record.radar, given).adjustment
@@ -83,7 +85,7 @@ def score(basin, record):
     return row
 
 
-def recovery(basin, record):
+def recovery(basin: Basin, record: Record) -> dict[tuple[str, str], float]:
     """The basin's daily RMSE with no automatic gauges, when mornings are often late or skipped."""
     punctual = evidence(basin, record).without(*record.automatic_mm)
     irregular = read_irregularly(punctual, record.citizen_catch_mm.to_numpy(), basin.options.seed)
@@ -105,7 +107,7 @@ def recovery(basin, record):
     } | {("readings", "off time"): 1 - irregular.readings.on_time.mean()}
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--days", type=int, default=20)

@@ -32,7 +32,7 @@ def basin_bounds(
     # The integral of the correlation over the plane is pi range² / 7.
     pixels_alike = max(np.pi * local.field.model.range_km**2 / 7 / local.field.gauges.sides_km.prod(), 1)
     # In a small basin the local errors are all one, and in a large one they come in independent patches.
-    # The harmonic blend of the two is exact for a Gaussian storm and correlation, and needs no pairs of pixels.
+    # Their harmonic blend is exact for a Gaussian storm and correlation, and needs no pairs of pixels.
     small, large = np.square(local_sum), pixels_alike * local_squares
     variance = np.square(uniform) + small * large / np.maximum(small + large, 1e-30) + point_squares
     sd_mm = np.sqrt(variance) / np.maximum(cover, 1e-9)
