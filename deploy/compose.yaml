@@ -1,5 +1,4 @@
 # Copy example.env to .env, fill it in, and run `docker compose up -d` in this folder.
-name: rainwitness
 
 x-rainwitness: &rainwitness
   image: rainwitness

@@ -6,8 +6,10 @@ import json
 import sys
 import uuid
 
+import numpy as np
 import pandas as pd
 import requests
+import xarray as xr
 
 from citizen.models import Reading, Token
 from tests.biascorr.networks import store_basin
@@ -16,6 +18,18 @@ from tests.sites import wait_for
 
 DAYS = ["2024-07-02", "2024-07-03", "2024-07-04"]
 AMOUNTS = {"C0": "36", "C1": "41.5", "C2": "33", "C3": "38"}
+
+
+def write_radar(path, end):
+    """A day of hourly depths over the Tubma basin: 2 mm everywhere in each of six hours."""
+    depth = np.where(np.arange(24) // 6 == 1, 2.0, 0)[:, None, None] * np.ones((1, 4, 4))
+    axes = {
+        "time": pd.date_range(end=end.replace(tzinfo=None), periods=24, freq="h"),
+        "lat": ("lat", 12.7 + np.arange(4) / 20, {"units": "degrees_north"}),
+        "lon": ("lon", 101.1 + np.arange(4) / 20, {"units": "degrees_east"}),
+    }
+    rain = (tuple(axes), depth, {"units": "mm", "standard_name": "precipitation_amount"})
+    xr.Dataset({"rain": rain}, axes).to_netcdf(path)
 
 
 def seed(*slugs):
@@ -104,7 +118,10 @@ class Morning:
         return status
 
     def table(self, what):
-        answer = self.call(f"{what}.csv")
+        return self.read_csv(f"{what}.csv")
+
+    def read_csv(self, route):
+        answer = self.call(route)
         answer.raise_for_status()
         return pd.read_csv(io.StringIO(answer.text))
 

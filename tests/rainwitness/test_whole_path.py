@@ -2,29 +2,21 @@
 
 from datetime import UTC, datetime, timedelta
 
-import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 from playwright.sync_api import expect
 
 from tests.citizen.phones import steps
 from tests.factories import jpeg_bytes
+from tests.rainwitness.mornings import write_radar
 from tests.sites import Site, wait_for
 
 expect.set_options(timeout=60_000)
 
 
 def load_inputs(site, due):
-    """The radar saw 12 mm today, as 2 mm in each of six hours. A neighbour caught twice that."""
-    times = pd.date_range(end=due.replace(tzinfo=None), periods=24, freq="h")
-    depth = np.where(np.arange(24) // 6 == 1, 2.0, 0)[:, None, None] * np.ones((1, 4, 4))
-    latitude = ("lat", 12.7 + np.arange(4) / 20, {"units": "degrees_north"})
-    longitude = ("lon", 101.1 + np.arange(4) / 20, {"units": "degrees_east"})
-    rain = (("time", "lat", "lon"), depth, {"units": "mm", "standard_name": "precipitation_amount"})
-    xr.Dataset({"rain": rain}, {"time": times, "lat": latitude, "lon": longitude}).to_netcdf(
-        site.folder / "radar.nc"
-    )
+    """The radar saw 12 mm today. A neighbour caught twice that."""
+    write_radar(site.folder / "radar.nc", due)
     (site.folder / "stations.csv").write_text(
         "id,latitude,longitude,kind\nR1,12.75,101.15,citizen\nR2,12.8,101.2,citizen"
     )
@@ -32,7 +24,7 @@ def load_inputs(site, due):
         f"station,observed_at,rain_mm\nR1,{due - timedelta(days=1)},0\nR2,{due},24"
     )
     site.run("import_stations", "tubma", "stations.csv")
-    site.run("import_radar", "tubma", "radar.nc", "--period-minutes", 60)
+    site.run("import_radar", "tubma", "radar.nc")
     site.run("import_readings", "tubma", "readings.csv")
 
 
