@@ -1,6 +1,7 @@
 """Rain between two scans, moved along its own motion (Fabry et al. 1994)."""
 
 import math
+from functools import lru_cache
 
 import cv2
 import numpy as np
@@ -9,7 +10,9 @@ from numpy.typing import NDArray
 Field = NDArray[np.float32]
 Picture = NDArray[np.uint8]
 
-SMALLEST_PICTURE = 32  # optical flow needs a few patches each way
+PATCH = 12
+# The flow is found at a quarter of the size, and OpenCV crashes unless a whole patch fits there.
+SMALLEST_PICTURE = 4 * PATCH
 SHIFT_PICTURE = 64  # the overall shift is sought in a picture of about this size
 MAX_STEPS = 20
 
@@ -28,12 +31,17 @@ def motion(first_mm_h: Field, second_mm_h: Field, *, reach_pixels: float) -> Fie
         second, back, first.shape[::-1], first.copy(), cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT
     )
     flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-    flow.setVariationalRefinementAlpha(80)  # rain moves more smoothly than things in a film
+    # Rain moves more smoothly than things in a film, so a few large patches will do.
+    flow.setPatchSize(PATCH)
+    flow.setPatchStride(8)
+    flow.setGradientDescentIterations(8)
+    flow.setVariationalRefinementIterations(3)
+    flow.setVariationalRefinementAlpha(80)
     moved = flow.calc(first, aligned, None)  # type: ignore[call-overload]
-    moved[..., 0] += east
-    moved[..., 1] += south
+    moved.view(np.complex64)[:] += complex(east, south)  # both parts in one pass
+    moved.clip(-reach_pixels, reach_pixels, out=moved)
     rows, columns = first_mm_h.shape
-    return moved[:rows, :columns].clip(-reach_pixels, reach_pixels)
+    return np.ascontiguousarray(moved[:rows, :columns])
 
 
 def advected_rate(first_mm_h: Field, second_mm_h: Field, moved: Field, start: float, end: float) -> Field:
@@ -42,19 +50,22 @@ def advected_rate(first_mm_h: Field, second_mm_h: Field, moved: Field, start: fl
     Where one scan's rain would come from beyond the edge or from a missing pixel, the other's is
     taken. Where both would, the result is missing.
     """
-    here = np.empty_like(moved)
-    here[..., 0], here[..., 1] = np.arange(moved.shape[1]), np.arange(moved.shape[0])[:, None]
+    here = _pixel_places(*first_mm_h.shape)
     # A step for each pixel that all but the fastest tenth of the field crosses.
     distances = np.sort(np.hypot(moved[::8, ::8, 0], moved[::8, ::8, 1]), axis=None)
     steps = min(max(math.ceil(distances[distances.size * 9 // 10] * (end - start)), 1), MAX_STEPS)
-    total = np.zeros_like(first_mm_h)
+    # Reused, since fresh memory for each step costs about as much as the arithmetic.
+    total, places = np.zeros_like(first_mm_h), np.empty_like(moved)
+    early, late = np.empty_like(total), np.empty_like(total)
     for fraction in start + (end - start) * (np.arange(steps) + 0.5) / steps:
-        early = _sample(first_mm_h, cv2.scaleAdd(moved, -fraction, here))
-        late = _sample(second_mm_h, cv2.scaleAdd(moved, 1 - fraction, here))
+        for scan, part, sampled in (first_mm_h, -fraction, early), (second_mm_h, 1 - fraction, late):
+            cv2.scaleAdd(moved, part, here, places)
+            cv2.remap(scan, places, None, cv2.INTER_LINEAR, sampled, borderValue=math.nan)
         cv2.copyTo(late, np.isnan(early).view(np.uint8), early)
         cv2.copyTo(early, np.isnan(late).view(np.uint8), late)
-        total += cv2.addWeighted(early, 1 - fraction, late, fraction, 0)
-    return total / np.float32(steps)
+        total += cv2.addWeighted(early, 1 - fraction, late, fraction, 0, early)
+    total /= steps
+    return total
 
 
 def _shift(first: Picture, second: Picture, reach_pixels: float) -> tuple[int, int]:
@@ -74,13 +85,17 @@ def _shift(first: Picture, second: Picture, reach_pixels: float) -> tuple[int, i
     return (column - reach) * scale, (row - reach) * scale
 
 
-def _sample(field: Field, places: cv2.typing.MatLike) -> cv2.typing.MatLike:
-    return cv2.remap(field, places, None, cv2.INTER_LINEAR, borderValue=math.nan)
+@lru_cache(maxsize=2)
+def _pixel_places(rows: int, columns: int) -> Field:
+    return np.dstack(np.meshgrid(np.arange(columns), np.arange(rows))).astype(np.float32)
 
 
 def _picture(rate_mm_h: Field) -> Picture:
     """Grey from 0 to 100 mm/h, on a scale that shows light rain too."""
-    grey = (np.log(np.fmin(np.fmax(rate_mm_h, 0), 100) * 2 + 1) * 48).astype(np.uint8)
+    level = np.fmax(rate_mm_h, 0)
+    level += 0.5
+    np.log(level, out=level)
+    grey = np.asarray(cv2.convertScaleAbs(level, alpha=48, beta=48 * math.log(2)), np.uint8)
     if min(grey.shape) >= SMALLEST_PICTURE:
         return grey
     return np.pad(grey, [(0, max(SMALLEST_PICTURE - size, 0)) for size in grey.shape])
