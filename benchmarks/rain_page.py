@@ -48,12 +48,12 @@ def report(what: str, work: Callable[[int], int]) -> None:
     print(f"{what:<40}{wall:>10.0f}{cpu:>10.0f}{size / 1000:>8.0f}", flush=True)
 
 
-def measure(network: Any) -> None:
+def measure(network: Any, method: str) -> None:
     from django.test import Client
 
     from biascorr import runs
 
-    network.public = True
+    network.public, network.default_method = True, method
     network.save()
     client, run = Client(SERVER_NAME="localhost", headers={"Accept-Encoding": "gzip"}), runs.current(network)
 
@@ -83,6 +83,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=92)
     parser.add_argument("--gauges", type=int, default=30, help="30 or more")
+    parser.add_argument("--method", default="ckf-rp")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(RAINWITNESS_HOME=folder, DJANGO_SETTINGS_MODULE="rainwitness.settings")
@@ -94,7 +95,7 @@ def main() -> None:
         print(
             f"{f'{options.days} days, {options.gauges} gauges':<40}{'wall, ms':>10}{'CPU, ms':>10}{'kB':>8}"
         )
-        measure(network)
+        measure(network, options.method)
 
 
 if __name__ == "__main__":

@@ -41,11 +41,12 @@ def draw(result: Result, step: str, number: int, layer: str) -> dict[str, Any]:
     wanted = int(result.days.lengths[number]) if step == "day" else 1
     parts, seen = [], np.zeros(held, bool)
     for band in bands(slice(0, grid.rows), slice(0, grid.columns)):
-        estimate = result.correction.adjustment.maps(result.radar, hours, band)
-        radar_mm, rain_mm = (
-            mm[:, -band.start % every :: every, ::every] for mm in (estimate.radar_mm, estimate.rain_mm)
-        )
-        seen |= np.isfinite(radar_mm if layer == "uncorrected" else rain_mm).any(axis=(1, 2))
+        if layer == "uncorrected":  # an adjustment can take far longer than the reading
+            radar_mm = rain_mm = result.radar.maps(hours, band)
+        else:
+            radar_mm, rain_mm, *_ = result.correction.adjustment.maps(result.radar, hours, band)
+        radar_mm, rain_mm = (mm[:, -band.start % every :: every, ::every] for mm in (radar_mm, rain_mm))
+        seen |= np.isfinite(rain_mm).any(axis=(1, 2))
         parts.append(classify(radar_mm.sum(axis=0), rain_mm.sum(axis=0), step, layer))
     classes = np.concatenate(parts)
     if held < wanted:

@@ -23,6 +23,7 @@ from tests.factories import make_network
 
 HEAVIEST = 0x3A, 0x0F, 0x55
 GROUND = 0xFB, 0xFA, 0xF6
+SCREEN_PIXEL_M = 40_075_016.686 / 256 / 2**10  # in Web Mercator, at zoom 10
 
 
 @pytest.fixture
@@ -42,7 +43,7 @@ def shows(page, selector, text):
     expect(page.locator(selector)).to_contain_text(text, timeout=30_000)
 
 
-def test_a_wet_pixel_is_drawn_and_clicked_at_its_true_place(page):
+def test_a_wet_pixel_is_drawn_and_clicked_at_its_true_place_after_a_zoom_and_a_pan(page):
     # Its columns run 37 degrees off north here, so a picture stretched between corners would be far out.
     crs = "+proj=stere +lat_0=90 +lat_ts=60 +lon_0=-25 +ellps=WGS84"
     grid = Grid(crs, 1_900_000, -2_500_000, 2000, 2000, 150, 200)
@@ -54,16 +55,22 @@ def test_a_wet_pixel_is_drawn_and_clicked_at_its_true_place(page):
     to_degrees = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
     longitude, latitude = to_degrees(grid.west + 167 * 2000, grid.north - 19 * 2000)
     middle = np.array(to_web(grid.west + 167 * 2000, grid.north - 19 * 2000))
-    page.goto(f"/n/tubma/rain/?view={latitude},{longitude},10")
+    page.goto(f"/n/tubma/rain/?view={latitude},{longitude},9")
     shows(page, "#when", "Mon 1 Jul 2024, 13:00–14:00")
     shows(page, "#amounts", "Corrected")
+    page.get_by_role("button", name="Zoom in").click()
+    page.wait_for_url(re.compile(",10$"))
+    before = page.url
+    page.get_by_role("application").press("ArrowRight")
+    page.wait_for_url(lambda url: url != before)
+    middle[0] += 80 * SCREEN_PIXEL_M  # Leaflet's step
     box = page.locator("#map").bounding_box()
     picture = np.array(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))
 
     def on_screen(row, column):
         metres = np.array(to_web(grid.west + column * 2000, grid.north - row * 2000)) - middle
         centre = np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
-        return centre + metres * [1, -1] / (40_075_016.686 / 256 / 2**10)
+        return centre + metres * [1, -1] / SCREEN_PIXEL_M
 
     def colours_around(row, column):
         x, y = on_screen(row, column).astype(int)
@@ -132,6 +139,8 @@ def test_a_visitor_goes_from_the_map_to_a_download_and_shares_the_view(page):
     page.get_by_label("Method").select_option("raw")
     shows(page, "#amounts", f"Corrected{day.radar_mm:.1f} mm")
     expect(page.get_by_role("link", name="Bias (CSV)")).to_have_attribute("href", re.compile("method=raw$"))
+    page.get_by_label("Hour", exact=True).check()
+    shows(page, "#amounts", f"Corrected{under.max():.1f} mm")  # the day's wettest hour
 
 
 def test_the_page_explains_an_outage_survives_a_lost_connection_and_follows_a_new_run(page):
@@ -158,3 +167,5 @@ def test_the_page_explains_an_outage_survives_a_lost_connection_and_follows_a_ne
     page.get_by_role("button", name="Play").click()
     page.wait_for_url(re.compile("time=2024-07-01T0[3-9]"))
     page.get_by_role("button", name="Play").click()
+    page.get_by_label("Method").select_option("local")
+    shows(page, "#amounts", "90% interval")

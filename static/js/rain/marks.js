@@ -24,16 +24,17 @@ export function paintMarks(canvas, map, gauges, chosen) {
     if (y === undefined ? x < width - 120 : y > 100 && y < height - 50) write(text, (x ?? 0) + 4, (y ?? height) - 4, soft);
   }
 
-  const radius = gauges.length > CROWDED ? 3 : 5;
+  const isCrowded = gauges.length > CROWDED;
+  const [radius, lineWidth] = isCrowded ? [2.5, 0.6] : [5, 1.25];
   for (const { point, kind, mm, fill, caveat } of gauges.toReversed()) {
     const r = mm === null ? radius * 0.6 : radius;
     context.beginPath();
     if (kind === "automatic") context.rect(point.x - r, point.y - r, 2 * r, 2 * r);
     else context.arc(point.x, point.y, r * 1.1, 0, 2 * Math.PI);
-    Object.assign(context, { strokeStyle: card, lineWidth: 3, fillStyle: fill });
+    Object.assign(context, { strokeStyle: card, lineWidth: lineWidth * 2.4, fillStyle: fill });
     context.stroke();
     if (mm !== null) context.fill();
-    Object.assign(context, { strokeStyle: ink, lineWidth: 1.25 });
+    Object.assign(context, { strokeStyle: ink, lineWidth });
     context.setLineDash(caveat ? [2, 2] : []);
     context.stroke();
     context.setLineDash([]);
@@ -41,8 +42,8 @@ export function paintMarks(canvas, map, gauges, chosen) {
 
   // A figure is written only where it would cover no other, nor a gauge.
   context.font = font(12, 600);
-  const taken = gauges.length > CROWDED ? [] : gauges.map(({ point }) => L.bounds(point.subtract([4, 4]), point.add([4, 4])));
-  let room = MOST_LABELS;
+  const taken = gauges.map(({ point }) => L.bounds(point.subtract([9, 5]), point.add([9, 5])));
+  let room = isCrowded ? 0 : MOST_LABELS;
   for (const { point, mm, caveat } of gauges) {
     if (mm === null || !room) break;
     const text = caveat ? `(${millimetres(mm)})` : millimetres(mm);
@@ -66,8 +67,8 @@ export function paintMarks(canvas, map, gauges, chosen) {
   const ring = new Path2D(`M${x} ${y - 10}v-6M${x} ${y + 10}v6`);
   ring.moveTo(x + 10, y);
   ring.arc(x, y, 10, 0, 2 * Math.PI);
-  for (const [strokeStyle, lineWidth] of [[card, 4.5], [token("uncorrected"), 2.25]]) {
-    Object.assign(context, { strokeStyle, lineWidth }).stroke(ring);
+  for (const [strokeStyle, thickness] of [[card, 4.5], [token("uncorrected"), 2.25]]) {
+    Object.assign(context, { strokeStyle, lineWidth: thickness }).stroke(ring);
   }
 }
 

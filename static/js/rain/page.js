@@ -10,6 +10,7 @@ import { hoursIn, placeInWords, states } from "./words.js";
 
 const { byId } = panels;
 const SPAN_DAYS = { hour: { short: 2, long: 14 }, day: { short: 30, long: 120 } };
+const PRELOAD_MS = 1500;
 const PLAY_MS = 450;
 const POLL_MS = { current: 120_000, updating: 4000 };
 
@@ -93,13 +94,14 @@ const loadMap = coalesced(async () => {
   preload();
 });
 
-// One request at a time, nearest first, until the view moves on.
+// One request at a time, nearest first, until the view moves on or the maps prove slow to make.
 const preload = coalesced(async () => {
   const [run, { step }, { layer }, from] = [overview.run.name, steps, state, number];
   const other = layer === "corrected" ? "uncorrected" : "corrected";
   const wanted = [1, 2, -1, 3, 4].map((ahead) => [steps.clamp(from + ahead * heading), layer]);
+  const until = performance.now() + PRELOAD_MS;
   for (const [each, itsLayer] of [...wanted, [from, other]]) {
-    if (from !== number || step !== state.step) return;
+    if (from !== number || step !== state.step || performance.now() > until) return;
     await getMap(run, step, each, itsLayer).catch(() => {}); // it is reported if it is ever shown
   }
 });

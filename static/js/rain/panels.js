@@ -21,7 +21,7 @@ function showFigures(id, rows) {
 
 export function showRun({ run, stations, bias }) {
   byId("run").textContent = [`Run ${run.name}. Times are those of ${run.timezone}.`, ...run.notes].join(" ");
-  byId("bias-role").textContent = bias.is_whole_correction ? "Corrected = uncorrected × factor" : "Before the local adjustment";
+  byId("bias-role").textContent = bias.is_whole_correction ? "Corrected = uncorrected × factor" : "For heavy rain far from gauges";
   const options = stations.map(([code, name]) => new Option(`${code} ${name}`.trim(), code));
   byId("station").replaceChildren(byId("station").options[0], ...options);
   for (const link of byId("downloads").children) link.search = new URLSearchParams({ method: run.method });

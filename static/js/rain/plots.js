@@ -70,7 +70,7 @@ class Plot {
         ],
         // The first two series bound the 90% interval.
         series: [{}, unseen(), unseen(), ...series],
-        bands: [{ series: [2, 1], fill: faint(token("accent"), 0.16) }],
+        bands: [{ series: [2, 1], fill: faint(token("accent"), 0.2) }],
         hooks: { drawClear: [(plot) => this.#backdrop(plot, shading)] },
       },
       data,
@@ -86,7 +86,7 @@ class Plot {
     context.save();
     shade(context, { provisional: inView(shading.provisional), missing: inView(shading.missing) }, x, top, height, devicePixelRatio);
     const [start, end] = (this.marked ?? [0, 0]).map(x);
-    context.fillStyle = faint(token("ink"), 0.13);
+    context.fillStyle = faint(token("ink"), 0.09);
     context.fillRect(start, top, Math.max(end - start, 2 * devicePixelRatio), height);
     context.restore();
   }
@@ -96,7 +96,8 @@ export class PlacePlot extends Plot {
   show(scene, place) {
     const lines = ["low_mm", "high_mm", "rain_mm", "radar_mm"].map((name) => (n) => place[name]?.[n]);
     const series = [
-      line(token("accent"), { fill: faint(token("accent"), 0.4) }),
+      // A fill would hide the lower half of an interval.
+      line(token("accent"), place.low_mm ? { width: 2 } : { fill: faint(token("accent"), 0.3) }),
       line(token("uncorrected"), { dash: [4 * devicePixelRatio, 2 * devicePixelRatio] }),
       markers({ colour: token("automatic") }),
     ];

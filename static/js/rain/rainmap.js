@@ -19,11 +19,11 @@ export class RainMap {
     this.pixels = L.DomUtil.create("canvas", "pixels", element);
     this.marks = L.DomUtil.create("canvas", "", element);
     const readout = L.DomUtil.create("div", "readout", element);
+    this.map.on("move resize", () => {
+      this.#lookup = null;
+      this.#drawSoon();
+    });
     this.map.on({
-      "move resize": () => {
-        this.#lookup = null;
-        this.#drawSoon();
-      },
       moveend: onMove,
       // The wheel scrolls the page until the map has been touched.
       focus: () => this.map.scrollWheelZoom.enable(),

@@ -35,11 +35,13 @@ export function states({ bias, reasons }, hours, steps, number, whyMissing) {
   if (whyMissing) return [approval, { label: "Missing", look: "error", why: `${whyMissing} That does not mean it was dry.` }];
   const own = hoursIn(hours, steps, number);
   const updated = own.filter((hour) => isUpdated(bias, hour)).length;
-  const label = updated ? "Updated" : "Not updated";
-  if (steps.daily) return [approval, { label, why: `Gauges observed the bias in ${updated || "none"} of its ${own.length} hours.` }];
-  const why = Object.entries({ "Automatic gauges": bias.automatic, Volunteers: bias.citizen }).map(
-    ([who, { ratio, count, reason }]) =>
-      `${who}: ${ratio[number] === null ? reasons[reason[number]].toLowerCase() : `${count[number]} used.`}`,
-  );
-  return [approval, { label, why: why.join(" ") }];
+  const why = steps.daily
+    ? `Gauges observed the bias in ${updated || "none"} of its ${own.length} hours.`
+    : `Automatic gauges: ${observed(bias.automatic)} Volunteers: ${observed(bias.citizen)}`;
+  if (updated) return [approval, { label: "Updated", why }];
+  return [approval, { label: "Not updated", why: bias.is_whole_correction ? why : `${why} This method still adjusts to each gauge.` }];
+
+  function observed({ ratio, count, reason }) {
+    return ratio[number] === null ? reasons[reason[number]].toLowerCase() : `${count[number]} used.`;
+  }
 }
