@@ -15,9 +15,9 @@ register_converter(KindConverter, "download_kind")
 
 network_pages = [
     path("rain/", rain.rain, name="rain"),
-    path("rain/overview/", rain.overview),
-    path("rain/<slug:run>/maps/<int:number>/", rain.rain_map),
-    path("rain/<slug:run>/place/", rain.place),
+    path("rain/overview/", rain.overview, name="rain_overview"),
+    path("rain/<slug:run>/maps/<int:number>/", rain.rain_map, name="rain_map"),
+    path("rain/<slug:run>/place/", rain.place, name="rain_place"),
     path("downloads/", downloads.downloads, name="downloads"),
     path("downloads/<uuid:pk>/", downloads.prepared, name="prepared"),
     path("downloads/tokens/", tokens.tokens, name="tokens"),

@@ -85,8 +85,8 @@ def overview(request: ReaderRequest, network: Network) -> dict[str, Any]:
 def rain_map(request: ReaderRequest, network: Network, run: str, number: int) -> dict[str, Any]:
     from biascorr.explore import gauges, maps
 
-    step, layer = _choice(request, "step", STEPS), _choice(request, "layer", LAYERS)
     result = _opened(get_object_or_404(network.runs, name=run).name)
+    step, layer = _choice(request, "step", STEPS), _choice(request, "layer", LAYERS)
     return maps.draw(result, step, number, layer) | {"gauges": gauges.at_time(network, result, step, number)}
 
 
@@ -106,7 +106,7 @@ def place(request: ReaderRequest, network: Network, run: str) -> dict[str, Any]:
 
 
 def _choice(request: ReaderRequest, name: str, offered: Collection[str]) -> str:
-    if (value := request.GET.get(name, "")) not in offered:
+    if (value := request.GET.get(name, next(iter(offered)))) not in offered:
         raise InputError(f"The {name} is one of: {', '.join(offered)}.")
     return value
 

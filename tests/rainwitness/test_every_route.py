@@ -74,6 +74,9 @@ ROUTES = {
     "api_undo": (MODERATOR, "slug", "own_decision"),
     "api_day_approvals": (MODERATOR, "slug"),
     "rain": (RESEARCHER, "slug"),
+    "rain_overview": (RESEARCHER, "slug"),
+    "rain_map": (RESEARCHER, "slug", "run", "hour"),
+    "rain_place": (RESEARCHER, "slug", "run"),
     "downloads": (RESEARCHER, "slug"),
     "prepared": (RESEARCHER, "slug", "own_download"),
     "releases": (RESEARCHER, "slug"),
@@ -105,6 +108,7 @@ ROUTES = {
 }
 # What a public network opens to anyone. A prepared download stays with whoever asked for it.
 PUBLIC = {"rain", "downloads", "releases", "release", "api_download", "api_releases", "api_run"}
+PUBLIC |= {"rain_overview", "rain_map", "rain_place"}
 OWN_DOWNLOAD = {"prepared", "api_prepared", "api_prepared_file"}
 PRIVATE_WORDS = (b"Private Name", b"Private note", b"Private house")
 # These name the network in their body.
@@ -151,6 +155,7 @@ def world():
         "date": "2024-07-02",
         "release": "first",
         "run": release.run.name,
+        "hour": 7,
         "what": "readings",
         "format": "json",
         "radar_file": network.radar.files.create(key="a", name="a.nc").pk,
