@@ -148,17 +148,24 @@ def measure_grid(out: Path, step: str) -> None:
     report(f"grid by {step}, {out.suffix}", time.perf_counter() - wall, sum(os.times()[2:4]) - cpu, sizes)
 
 
+@contextmanager
+def scratch_site() -> Iterator[str]:
+    """Sets Django up on a new data folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(RAINWITNESS_HOME=folder, DJANGO_SETTINGS_MODULE="rainwitness.settings")
+        os.environ.update(DATABASE_URL="", REDIS_URL="")
+        subprocess.run([sys.executable, "-c", "from rainwitness.cli import main; main()", "init"], check=True)
+        django.setup()
+        yield folder
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=92)
     parser.add_argument("--grids", nargs="*", default=["nc"], choices=["nc", "tif"])
     parser.add_argument("--steps", nargs="+", default=["hour"], choices=["hour", "day"])
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(RAINWITNESS_HOME=folder, DJANGO_SETTINGS_MODULE="rainwitness.settings")
-        os.environ.update(DATABASE_URL="", REDIS_URL="")
-        subprocess.run([sys.executable, "-c", "from rainwitness.cli import main; main()", "init"], check=True)
-        django.setup()
+    with scratch_site() as folder:
         print(f"{f'{options.days} days':<46}{'wall, s':>8}{'CPU, s':>8}")
         measure_site(*build(options.days))
         for suffix, step in product(options.grids, options.steps):

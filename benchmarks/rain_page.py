@@ -5,20 +5,15 @@ The peer is matplotlib, drawing one hour's grid as a PNG after it has been read.
 
 import argparse
 import io
-import os
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from statistics import median
 from typing import Any
 
-import django
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.downloads import GRID, build, showers
+from benchmarks.downloads import GRID, build, scratch_site, showers
 
 REPEATS = 5
 
@@ -85,11 +80,7 @@ def main() -> None:
     parser.add_argument("--gauges", type=int, default=30, help="30 or more")
     parser.add_argument("--method", default="ckf-rp")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(RAINWITNESS_HOME=folder, DJANGO_SETTINGS_MODULE="rainwitness.settings")
-        os.environ.update(DATABASE_URL="", REDIS_URL="")
-        subprocess.run([sys.executable, "-c", "from rainwitness.cli import main; main()", "init"], check=True)
-        django.setup()
+    with scratch_site():
         network, _ = build(options.days)
         add_volunteers(network, options.gauges - 30)
         print(

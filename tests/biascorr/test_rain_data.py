@@ -59,6 +59,13 @@ def test_map_series_and_download_agree(basin, researcher, client, step, number):
         assert drawn == sum(mm >= edge for edge in maps.EDGES_MM[step]["rain"]) > 2
 
 
+@pytest.mark.parametrize(("step", "number"), [("hour", 7), ("day", 1)])
+def test_a_series_has_an_interval_only_where_the_method_has_one(researcher, client, step, number):
+    assert "low_mm" not in ask(client, "place", station="C0", step=step).json()
+    series = ask(client, "place", "local", station="C0", step=step).json()
+    assert series["low_mm"][number] < series["rain_mm"][number] < series["high_mm"][number]
+
+
 def test_a_large_grid_is_drawn_from_every_nth_pixel_however_it_is_read(
     basin, researcher, client, monkeypatch
 ):
