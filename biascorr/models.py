@@ -140,3 +140,35 @@ class Download(models.Model):
         Job.objects.filter(kind="download", key=str(self.pk), claim=None).delete()
         self.file.delete(save=False)
         self.delete()
+
+
+class Evaluation(models.Model):
+    """A comparison of methods at withheld gauges, asked for on the page."""
+
+    State = Download.State
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="evaluations")
+    methods = models.JSONField()
+    bands_km = models.JSONField()
+    created_at = models.DateTimeField(default=timezone.now)
+    state = models.CharField(max_length=7, choices=State, default=State.WAITING)
+    percent = models.PositiveSmallIntegerField(default=0)
+    error = models.TextField(blank=True)
+    # Once it is ready: the network's revision that it read, and a zip of the report and the named tables.
+    revision = models.PositiveBigIntegerField(null=True)
+    verdict = models.TextField(blank=True)
+    tables = models.JSONField(default=list)
+    file = models.FileField(max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["network"], condition=models.Q(state="waiting"), name="one_evaluation_at_a_time"
+            )
+        ]
+
+    def discard(self) -> None:
+        Job.objects.filter(kind="evaluate", key=str(self.pk), claim=None).delete()
+        self.file.delete(save=False)
+        self.delete()

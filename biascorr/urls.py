@@ -4,7 +4,7 @@ from django.urls.converters import StringConverter
 from biascorr.api import downloads as downloads_api
 from biascorr.api import releases as releases_api
 from biascorr.downloads.query import KINDS
-from biascorr.views import downloads, rain, releases, tokens
+from biascorr.views import downloads, evaluations, rain, releases, tokens
 
 
 class KindConverter(StringConverter):
@@ -22,6 +22,12 @@ network_pages = [
     path("downloads/<uuid:pk>/", downloads.prepared, name="prepared"),
     path("downloads/tokens/", tokens.tokens, name="tokens"),
     path("downloads/tokens/<int:pk>/revoke/", tokens.revoke, name="revoke_token"),
+    path("evaluations/", evaluations.evaluations, name="evaluations"),
+    path("evaluations/<int:pk>/", evaluations.evaluation, name="evaluation"),
+    path("evaluations/<int:pk>/progress/", evaluations.progress, name="evaluation_progress"),
+    path("evaluations/<int:pk>/cancel/", evaluations.cancel, name="cancel_evaluation"),
+    path("evaluations/<int:pk>/report/", evaluations.report, name="evaluation_report"),
+    path("evaluations/<int:pk>/files/<str:name>", evaluations.file, name="evaluation_file"),
     path("releases/", releases.release_list, name="releases"),
     path("releases/<slug:name>/", releases.release, name="release"),
 ]

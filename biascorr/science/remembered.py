@@ -3,21 +3,31 @@ from numpy.typing import NDArray
 
 from radar.science.hourly import ALL, HourlyRain
 
+MAX_VALUES = 2**26  # 268 MB
+
 
 class RememberedRain:
-    """`HourlyRain` that reads each pixel's series once, for work that corrects one radar many times."""
+    """`HourlyRain` that reads each pixel's series once, for work that corrects one radar many times.
 
-    def __init__(self, radar: HourlyRain) -> None:
+    Pixels that would take it past `max_values` pixel-hours are read afresh each time.
+    """
+
+    def __init__(self, radar: HourlyRain, max_values: int = MAX_VALUES) -> None:
         self.grid, self.hour_ends, self.maps = radar.grid, radar.hour_ends, radar.maps
-        self._radar = radar
-        self._known: dict[tuple[int, int], NDArray[np.float32]] = {}
+        self._radar, self._most = radar, max_values // len(radar.hour_ends)
+        self._numbers = np.empty(0, np.intp)  # sorted; -1 stands for all pixels outside the grid
+        self._rain_mm = np.empty((len(radar.hour_ends), 0), np.float32)
 
     def series(
         self, rows: NDArray[np.intp], columns: NDArray[np.intp], hours: slice = ALL
     ) -> NDArray[np.float32]:
-        pixels = list(zip(rows.tolist(), columns.tolist(), strict=True))
-        if new := sorted(set(pixels) - self._known.keys()):
-            self._known.update(zip(new, self._radar.series(*np.array(new).T).T.copy(), strict=True))
-        if not pixels:
-            return self._radar.series(rows, columns, hours)
-        return np.stack([self._known[pixel][hours] for pixel in pixels], axis=1)
+        height, width = self.grid.shape
+        inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
+        numbers = np.where(inside, rows * width + columns, -1)
+        if (new := np.setdiff1d(numbers, self._numbers)).size:
+            if len(self._numbers) + len(new) > self._most:
+                return self._radar.series(rows, columns, hours)
+            at = np.searchsorted(self._numbers, new)
+            self._rain_mm = np.insert(self._rain_mm, at, self._radar.series(*np.divmod(new, width)), axis=1)
+            self._numbers = np.insert(self._numbers, at, new)
+        return self._rain_mm[hours].take(np.searchsorted(self._numbers, numbers), axis=1)

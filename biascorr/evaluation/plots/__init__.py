@@ -1,0 +1,1 @@
+"""Draws the tables of an evaluation. Nothing here computes a score."""

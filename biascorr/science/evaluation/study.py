@@ -1,0 +1,133 @@
+"""The whole evaluation: radar and evidence in; tables and a verdict out."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from itertools import count, pairwise
+
+import pandas as pd
+
+from biascorr.science.correction import Correction
+from biascorr.science.evaluation import bias, cases, spatial, timing
+from biascorr.science.evaluation.errors import Errors
+from biascorr.science.evaluation.folds import attempt, deal, leave_out
+from biascorr.science.evaluation.local import local_tables
+from biascorr.science.evaluation.notes import caveats
+from biascorr.science.evaluation.records import Records
+from biascorr.science.evaluation.trials import Trial, choose_trials
+from biascorr.science.evaluation.verdict import verdict
+from biascorr.science.evidence import Evidence
+from biascorr.science.local.adjustment import Local
+from biascorr.science.methods import METHODS, named
+from biascorr.science.remembered import RememberedRain
+from biascorr.science.settings import CorrectionSettings
+from groundwork.errors import InputError
+from radar.science.hourly import HourlyRain
+
+BANDS_KM = (40.0, 90.0)
+MAX_BANDS = 4
+
+
+@dataclass(frozen=True)
+class Findings:
+    verdict: str
+    notes: list[str]
+    tables: dict[str, pd.DataFrame]  # those that have rows
+    settings: CorrectionSettings
+    bands_km: tuple[float, ...]
+    hour_ends: pd.DatetimeIndex
+
+
+def check_bands(bands_km: Sequence[float]) -> None:
+    if not 1 <= len(bands_km) <= MAX_BANDS or not all(a < b <= 20_000 for a, b in pairwise((0, *bands_km))):
+        raise InputError(
+            f"Give the far edges of 1 to {MAX_BANDS} distance bands, in rising order "
+            "from above 0 to 20000 km, such as 40 90."
+        )
+
+
+def evaluate(
+    radar: HourlyRain,
+    evidence: Evidence,
+    settings: CorrectionSettings | None = None,
+    *,
+    methods: Collection[str] = METHODS.keys(),
+    bands_km: Sequence[float] = BANDS_KM,
+    progress: Callable[[float], object] = lambda fraction: None,
+) -> Findings:
+    """Withhold each gauge in turn, refit each method without it, and compare them there."""
+    check_bands(bands_km := tuple(bands_km))
+    for method in methods:
+        named(method)
+    radar, settings = RememberedRain(radar), settings or CorrectionSettings()
+    records = Records.of(radar, evidence, settings)
+    if not (records.automatic or records.citizen):
+        raise InputError(
+            "No gauge can be withheld. That takes an automatic gauge's hours, or approved readings of "
+            "approved days, at a place and time that the radar covers."
+        )
+    trials = choose_trials(methods, automatic=bool(records.automatic), readings=bool(records.citizen))
+    whole, hourly, daily = _cross_validate(radar, records, trials, progress)
+    found = cases.make_cases(records, hourly, daily)
+    plane = spatial.Plane.around((records.citizen or records.automatic).sites)
+    tables = _scores(found, records, bands_km) | {
+        "parameters": bias.parameter_table(whole, (hourly, daily)),
+        "bias": bias.bias_table(records, whole),
+        "patterns": timing.pattern_table(records, [t.method for t in trials if t.two_step]),
+        "mass_curves": timing.mass_curves(records, bands_km),
+        "correlation": spatial.pair_correlations(evidence),
+        "totals": spatial.gauge_totals(records, plane),
+    }
+    fitted = [each.adjustment for each in whole.values() if isinstance(each.adjustment, Local)]
+    if fitted:  # the last is the one with readings
+        tables |= local_tables(fitted[-1], radar, records, plane)
+    return Findings(
+        verdict=verdict(tables["cases"], tables["volunteers"]),
+        notes=caveats(radar.grid, records, whole, methods),
+        tables={name: table.reset_index(drop=True) for name, table in tables.items() if len(table)},
+        settings=settings,
+        bands_km=bands_km,
+        hour_ends=radar.hour_ends,
+    )
+
+
+def _cross_validate(
+    radar: HourlyRain, records: Records, trials: Sequence[Trial], progress: Callable[[float], object]
+) -> tuple[dict[Trial, Correction], Errors, Errors]:
+    """Each trial's correction from all gauges; the errors at automatic gauges; and at citizen gauges."""
+    kinds = records.automatic, records.citizen
+    steps, taken = len(trials) * (1 + sum(len(deal(gauges.sites)) for gauges in kinds)), count(1)
+
+    def done() -> None:
+        progress(next(taken) / steps)
+
+    whole = {}
+    for trial in trials:
+        whole[trial] = attempt(trial, radar, records.evidence, records.settings)
+        done()
+    hourly, daily = (Errors(kind, trials, records.evidence.days, records.settings.wet_mm) for kind in kinds)
+    for errors in (hourly, daily):
+        for fold in leave_out(errors.gauges, radar, records, whole, done):
+            errors.add(fold)
+    return whole, hourly, daily
+
+
+def _scores(
+    found: list[cases.Case], records: Records, bands_km: tuple[float, ...]
+) -> dict[str, pd.DataFrame]:
+    if not found:
+        return dict.fromkeys(("cases", "volunteers"), pd.DataFrame())
+    by_case = [cases.gauge_scores(case, records.distance_km) for case in found]
+    gauges = pd.concat(by_case)
+    gauges.insert(5, "band", cases.band_of(gauges.distance_km.to_numpy(), bands_km))
+    bands = cases.pool(gauges[gauges.case == "CKF-H"], "band", "method")
+    return {
+        "cases": pd.concat(map(cases.case_scores, found, by_case)),
+        "volunteers": pd.DataFrame(row for case in found for row in cases.volunteers_gain(case)),
+        "gauges": gauges,
+        "bands": bands.sort_values("band", key=_order(bands_km), kind="stable") if len(bands) else bands,
+        "coverage": pd.DataFrame(row for case in found for row in cases.coverage(case)),
+    }
+
+
+def _order(bands_km: tuple[float, ...]) -> Callable[[pd.Series], pd.Series]:
+    return lambda names: names.map(cases.band_names(bands_km).index)

@@ -1,0 +1,43 @@
+"""Which methods are tried, with and without the volunteers' readings."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from biascorr.science.methods import METHODS
+
+NEVER_READ = ("raw", "mfb", "kf")
+NEED_AUTOMATIC = ("mfb", "kf", "ckf-gmp", "ckf-gref")
+
+
+class Trial(NamedTuple):
+    method: str
+    readings: bool  # whether it is given the volunteers' readings
+
+    @property
+    def two_step(self) -> bool:
+        return self.method.startswith("ckf-")
+
+    @property
+    def unaided(self) -> "Trial":
+        """What is left of it with no readings. The two-step filter is then the plain one."""
+        return Trial("kf" if self.two_step else self.method, False)
+
+
+RAW = Trial("raw", False)
+
+
+def one_each(trials: Iterable[Trial]) -> list[Trial]:
+    """Of trials in the order of `choose_trials`, the one for each method that is given the most."""
+    return list({trial.method: trial for trial in trials}.values())
+
+
+def choose_trials(methods: Collection[str], *, automatic: bool, readings: bool) -> tuple[Trial, ...]:
+    """The methods that these kinds of gauge allow, and what each must be compared with."""
+    wanted = {RAW}
+    for method in methods:
+        trial = Trial(method, method not in NEVER_READ)
+        if automatic:
+            wanted.add(trial.unaided)
+        if readings and (automatic or method not in NEED_AUTOMATIC):
+            wanted.add(trial)
+    return tuple(sorted(wanted, key=lambda trial: (list(METHODS).index(trial.method), trial.readings)))
