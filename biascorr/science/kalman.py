@@ -44,16 +44,21 @@ def run_filter(
     seen = y.present | z.present
     # Most hours are dry, so step from one observed hour to the next, and predict the rest all at once.
     hours = np.r_[-1.0, np.flatnonzero(seen)]
-    steps = np.column_stack([np.diff(hours), *(a[seen] for a in (y.value, y.variance, z.value, z.variance))])
+    steps = (
+        *predict(np.ones(len(hours) - 1), np.zeros(len(hours) - 1), parameters, np.diff(hours)),
+        *(values[seen] for values in (y.value, y.variance, z.value, z.variance)),
+    )
     beta, variance = 0.0, parameters.noise
-    states = [(beta, variance)]
-    for gap, y_value, y_variance, z_value, z_variance in steps.tolist():
-        beta, variance = predict(beta, variance, parameters, float(gap))
+    states = [beta, variance]
+    for kept, noise, y_value, y_variance, z_value, z_variance in zip(
+        *(a.tolist() for a in steps), strict=True
+    ):
+        beta, variance = kept * beta, kept * kept * variance + noise  # `predict`, with its constants at hand
         beta, variance = update(beta, variance, y_value, y_variance)
         beta, variance = update(beta, variance, z_value, z_variance)
-        states.append((beta, variance))
+        states += beta, variance
     latest = np.cumsum(seen)
-    betas, variances = np.array(states).T
+    betas, variances = np.reshape(states, (-1, 2)).T
     return predict(betas[latest], variances[latest], parameters, np.arange(len(seen)) - hours[latest])
 
 
