@@ -83,7 +83,7 @@ def progress(request: MemberRequest, network: Network, pk: int) -> HttpResponse:
 @require_POST
 @role_required(Role.RESEARCHER)
 def cancel(request: MemberRequest, network: Network, pk: int) -> HttpResponse:
-    waiting = network.evaluations.filter(pk=pk, state=Evaluation.State.WAITING)
+    waiting = network.evaluations.filter(pk=_find(network, pk).pk, state=Evaluation.State.WAITING)
     waiting.update(state=Evaluation.State.FAILED, error="It was cancelled.")
     return redirect("evaluation", network.slug, pk)
 

@@ -102,15 +102,6 @@ def test_the_page_runs_a_job_and_offers_its_files(network, researcher, client, n
     network.mark_changed()
     assert "have changed since" in client.get(address).text
 
-    Network.objects.update(public=True)
-    outsider = make_member(make_network("other"), Role.RESEARCHER)
-    for person in (make_member(network, Role.VOLUNTEER), outsider):
-        client.force_login(person)
-        for path in (PAGE, *(address + end for end in ("", "progress/", "report/", "files/all.zip"))):
-            assert client.get(path).status_code in (403, 404)
-        assert client.post(f"{address}cancel/").status_code in (403, 404)
-    assert client.get(address.replace("tubma", "other") + "report/").status_code == 404
-
 
 def test_one_runs_at_a_time_and_can_be_cancelled(researcher, client):
     address = client.post(PAGE, QUICK).url

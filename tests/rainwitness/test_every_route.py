@@ -9,6 +9,7 @@ from django.test import Client
 from django.urls import get_resolver, reverse
 
 from biascorr import releases
+from biascorr.evaluation import job
 from biascorr.models import Download
 from citizen import invitations, moderation
 from citizen.models import Token
@@ -81,6 +82,12 @@ ROUTES = {
     "prepared": (RESEARCHER, "slug", "own_download"),
     "releases": (RESEARCHER, "slug"),
     "release": (RESEARCHER, "slug", "release"),
+    "evaluations": (RESEARCHER, "slug"),
+    "evaluation": (RESEARCHER, "slug", "evaluation"),
+    "evaluation_progress": (RESEARCHER, "slug", "evaluation"),
+    "cancel_evaluation": (RESEARCHER, "slug", "evaluation"),
+    "evaluation_report": (RESEARCHER, "slug", "evaluation"),
+    "evaluation_file": (RESEARCHER, "slug", "evaluation", "table"),
     "tokens": (RESEARCHER, "slug"),
     "revoke_token": (RESEARCHER, "slug", "own_token"),
     "api_download": (RESEARCHER, "slug", "what", "format"),
@@ -131,7 +138,8 @@ def test_every_route_is_listed():
 
 
 @pytest.fixture
-def world():
+def world(monkeypatch):
+    monkeypatch.setattr("biascorr.evaluation.figures.draw", lambda *arguments: ())  # plots are slow
     cache.clear()  # of the rate limits
     network, _, _ = store_basin(2)
     network.stations.filter(kind="citizen").update(name="Private house")
@@ -144,6 +152,7 @@ def world():
     people["volunteer"].save()
     with jobs.inline():
         reading = make_reading(station, author=people["volunteer"], photo=make_photo(), note="Private note")
+        evaluation = job.request(network, ["kf"], [40])
     release = releases.freeze(network, "first")
     things = {
         "slug": "tubma",
@@ -154,6 +163,8 @@ def world():
         "person": people["volunteer"].pk,
         "date": "2024-07-02",
         "release": "first",
+        "evaluation": evaluation.pk,
+        "table": "gauges.csv",
         "run": release.run.name,
         "hour": 7,
         "what": "readings",
