@@ -6,7 +6,7 @@ from typing import Any, get_args
 from django import forms
 from django.db import transaction
 
-from biascorr.science.methods import METHODS
+from biascorr.downloads.form import method_choices
 from biascorr.science.settings import CorrectionSettings
 from citizen import flagging
 from citizen.forms.coordination import NewNetworkForm
@@ -16,9 +16,7 @@ from groundwork import jobs
 
 
 class NetworkForm(NewNetworkForm):
-    default_method = forms.ChoiceField(
-        choices=lambda: [(name, f"{name}: {method.label}") for name, method in METHODS.items()]
-    )
+    default_method = forms.ChoiceField(choices=method_choices)
 
     class Meta(NewNetworkForm.Meta):
         fields = [

@@ -40,13 +40,14 @@ class Ids(forms.MultipleChoiceField):
         return True  # checked against the run's stations, which may differ from today's
 
 
-def _methods() -> list[tuple[str, str]]:
+def method_choices() -> list[tuple[str, str]]:
     from biascorr.science.methods import METHODS
 
-    return [
-        ("", "The network's default"),
-        *((name, f"{name}: {each.label}") for name, each in METHODS.items()),
-    ]
+    return [(name, f"{name}: {each.label}") for name, each in METHODS.items()]
+
+
+def _methods() -> list[tuple[str, str]]:
+    return [("", "The network's default"), *method_choices()]
 
 
 class MethodField(forms.ChoiceField):

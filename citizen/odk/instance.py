@@ -51,7 +51,7 @@ class Instance:
         else:
             raise InputError("The form does not say what was in the gauge.")
         replaces = self._id("deprecatedID") if get("deprecatedID") else None
-        if Reading.objects.filter(pk=replaces).exclude(station=station).exists():
+        if replaces and Reading.objects.filter(pk=replaces).exclude(station=station).exists():
             replaces = None  # the edit changed the gauge; refusing it would leave it on the phone for ever
         return Submission(
             id=self._id("instanceID"),

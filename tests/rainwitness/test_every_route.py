@@ -106,6 +106,7 @@ ROUTES = {
     "member": (COORDINATOR, "slug", "person"),
     "import_table": (COORDINATOR, "slug"),
     "radar": (COORDINATOR, "slug"),
+    "clear_failed_radar_files": (COORDINATOR, "slug"),
     "radar_settings": (COORDINATOR, "slug"),
     "settings": (COORDINATOR, "slug"),
     "status": (COORDINATOR, "slug"),
