@@ -13,6 +13,7 @@ from biascorr.science.evidence import Evidence
 from citizen.models import Network
 from groundwork.errors import InputError
 from radar.archive import Archive
+from radar.science.settings import RadarSettings
 
 SCORING_SHARE = 0.9  # of the progress; the plots take the rest
 
@@ -25,7 +26,10 @@ class Made:
 
 
 def make(
-    network: Network, methods: Collection[str], bands_km: Sequence[float], progress: Callable[[float], object]
+    network: Network,
+    methods: Collection[str] | None,
+    bands_km: Sequence[float],
+    progress: Callable[[float], object],
 ) -> Made:
     radar, evidence, settled = _read(network)
     findings = evaluate(
@@ -36,6 +40,11 @@ def make(
         bands_km=bands_km,
         progress=lambda fraction: progress(fraction * SCORING_SHARE),
     )
+    if (zr_a := network.radar.chain.zr_a) != RadarSettings.zr_a:
+        findings.notes.append(
+            f"The radar's A is {zr_a:g}, not the default, and was not refitted. If it was calibrated on this "
+            "period, it has seen the withheld automatic gauges, and the errors at those are understated."
+        )
     if not settled:
         findings.notes.append("Data kept arriving while it was read, so some may be later than the revision.")
     labels = {"revision": network.revision} | ({"simulated": True} if network.simulated else {})

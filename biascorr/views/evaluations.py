@@ -23,7 +23,8 @@ ZIP = "all.zip"
 class EvaluationForm(forms.Form):
     methods = forms.MultipleChoiceField(
         widget=forms.CheckboxSelectMultiple,
-        help_text="The uncorrected radar is always there to compare with. local takes much the longest.",
+        help_text="The uncorrected radar is always there to compare with. "
+        "“local” takes much the longest: with hundreds of gauges, it can take hours.",
         error_messages={"required": "Choose at least one method."},
     )
     bands_km = forms.CharField(
@@ -32,13 +33,16 @@ class EvaluationForm(forms.Form):
         help_text="The far edge of each band of distance from the citizen gauges, with spaces between.",
     )
 
-    def __init__(self, data: QueryDict | None) -> None:
+    def __init__(self, network: Network, data: QueryDict | None) -> None:
         from biascorr.science.evaluation.study import BANDS_KM
+        from biascorr.science.evaluation.trials import default_methods
         from biascorr.science.methods import METHODS
 
         choices = {name: f"{name}: {method.label}" for name, method in METHODS.items() if name != "raw"}
         bands = " ".join(f"{km:g}" for km in BANDS_KM)
-        super().__init__(data, initial={"methods": list(choices), "bands_km": bands})
+        super().__init__(
+            data, initial={"methods": default_methods(network.stations.count()), "bands_km": bands}
+        )
         self.fields["methods"].choices = choices  # type: ignore[attr-defined]
 
     def clean_bands_km(self) -> list[float]:
@@ -56,7 +60,7 @@ class EvaluationForm(forms.Form):
 
 @role_required(Role.RESEARCHER)
 def evaluations(request: MemberRequest, network: Network) -> HttpResponse:
-    form = EvaluationForm(request.POST if request.method == "POST" else None)
+    form = EvaluationForm(network, request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:
             return redirect("evaluation", network.slug, job.request(network, **form.cleaned_data).pk)

@@ -13,9 +13,11 @@ from playwright.sync_api import expect
 from biascorr.evaluation import job, making, report
 from biascorr.evaluation.files import TABLES
 from biascorr.models import Evaluation
+from biascorr.science.methods import METHODS
 from citizen.models import GaugeHour, Network, Reading, Role, Station
 from groundwork import jobs
 from groundwork.models import Job
+from radar.models import Radar
 from tests.biascorr.networks import store_basin
 from tests.factories import make_member, make_network
 
@@ -68,6 +70,18 @@ def test_the_command_names_what_is_lacking(db, tmp_path):
     for out, cause in ((tmp_path, "no radar hours yet"), (tmp_path / "file", "is a file")):
         with pytest.raises(CommandError, match=cause):
             call_command("evaluate", "bare", "--out", str(out))
+
+
+def test_a_large_network_leaves_out_local_unless_asked_and_a_changed_a_is_noted(
+    network, researcher, client, monkeypatch, no_plots
+):
+    monkeypatch.setattr("biascorr.science.evaluation.trials.MAX_LOCAL_GAUGES", 6)
+    Radar.objects.update(settings={"zr_a": 180})
+    findings = making.make(network, None, [40], lambda fraction: None).findings
+    assert set(findings.tables["cases"].method) == set(METHODS) - {"local"}
+    assert "tried only on request" in findings.notes[0]
+    assert "The radar's A is 180" in findings.notes[-1]
+    assert "local" not in client.get(PAGE).context["form"].initial["methods"]
 
 
 def test_inputs_that_change_while_they_are_read_are_read_again(network, monkeypatch, no_plots):

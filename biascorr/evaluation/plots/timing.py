@@ -8,6 +8,9 @@ from matplotlib.figure import Figure
 from biascorr.evaluation.plots.marks import BLUE, INK, ORANGE, panels, title
 from citizen.science.days import RainDays
 
+# For ticks a year, month, day, hour, minute and second apart.
+DATE_FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M"]
+
 
 def mass_curves(table: pd.DataFrame, calendar: RainDays) -> Figure:
     groups = table.groupby("group", sort=False)
@@ -25,7 +28,8 @@ def mass_curves(table: pd.DataFrame, calendar: RainDays) -> Figure:
             title(axes, f"{str(group).capitalize()}: {span}")
             locator = AutoDateLocator(calendar.zone, minticks=3, maxticks=7)
             axes.xaxis.set_major_locator(locator)
-            axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, calendar.zone, show_offset=False))
+            labels = ConciseDateFormatter(locator, calendar.zone, DATE_FORMATS, show_offset=False)
+            axes.xaxis.set_major_formatter(labels)
             axes.tick_params(labelbottom=True)
             axes.set_ylabel("Running total, mm")
     for axes in grid[0]:

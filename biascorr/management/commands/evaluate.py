@@ -7,6 +7,7 @@ from tqdm import tqdm
 from biascorr.evaluation.files import REPORT, TABLES
 from biascorr.evaluation.making import make
 from biascorr.science.evaluation.study import BANDS_KM, check_bands
+from biascorr.science.evaluation.trials import MAX_LOCAL_GAUGES
 from biascorr.science.methods import METHODS
 from citizen.models import Network
 from groundwork import command
@@ -24,7 +25,8 @@ class Command(command.Command):
             action="extend",
             nargs="+",
             choices=METHODS,
-            help="only these, and what they are compared with; by default, all",
+            help="only these, and what they are compared with; by default all, "
+            f"but for local with over {MAX_LOCAL_GAUGES} gauges",
         )
         parser.add_argument(
             "--bands-km",
@@ -42,9 +44,7 @@ class Command(command.Command):
             raise InputError(f"{folder} is a file. Give a folder for --out.")
         folder.mkdir(parents=True, exist_ok=True)
         with tqdm(total=1, disable=None, leave=False, bar_format="{l_bar}{bar}| {elapsed}") as bar:
-            made = make(
-                network, options.method or METHODS, options.bands_km, lambda done: bar.update(done - bar.n)
-            )
+            made = make(network, options.method, options.bands_km, lambda done: bar.update(done - bar.n))
         for name, data in made.files.items():
             (folder / name).write_bytes(data)
         lines = [textwrap.fill(made.findings.verdict, 100, break_on_hyphens=False), ""]

@@ -119,7 +119,8 @@ def case_scores(case: Case, gauges: pd.DataFrame) -> pd.DataFrame:
     """A row for each method. Reductions are from the uncorrected radar's RMSE."""
     rmse_mm, drawn = case.rmse_mm(case.trials)
     low, high = interval(reduction_pct(drawn, drawn[:, :1]))
-    wins = np.bincount(drawn.argmin(axis=1), minlength=len(rmse_mm))
+    lowest = drawn == drawn.min(axis=1, keepdims=True)
+    wins = lowest[lowest.sum(axis=1) == 1].sum(axis=0)  # a tie is nobody's win
     return pool(gauges, "case", "step", "method").assign(
         rmse_reduction_pct=reduction_pct(rmse_mm, rmse_mm[0]),
         reduction_low_pct=low,

@@ -13,11 +13,11 @@ from biascorr.science.evaluation.folds import attempt, deal, leave_out
 from biascorr.science.evaluation.local import local_tables
 from biascorr.science.evaluation.notes import caveats
 from biascorr.science.evaluation.records import Records
-from biascorr.science.evaluation.trials import Trial, choose_trials
+from biascorr.science.evaluation.trials import MAX_LOCAL_GAUGES, Trial, choose_trials, default_methods
 from biascorr.science.evaluation.verdict import verdict
 from biascorr.science.evidence import Evidence
 from biascorr.science.local.adjustment import Local
-from biascorr.science.methods import METHODS, named
+from biascorr.science.methods import named
 from biascorr.science.remembered import RememberedRain
 from biascorr.science.settings import CorrectionSettings
 from groundwork.errors import InputError
@@ -50,12 +50,17 @@ def evaluate(
     evidence: Evidence,
     settings: CorrectionSettings | None = None,
     *,
-    methods: Collection[str] = METHODS.keys(),
+    methods: Collection[str] | None = None,
     bands_km: Sequence[float] = BANDS_KM,
     progress: Callable[[float], object] = lambda fraction: None,
 ) -> Findings:
     """Withhold each gauge in turn, refit each method without it, and compare them there."""
     check_bands(bands_km := tuple(bands_km))
+    notes = []
+    if methods is None:
+        methods = default_methods(len(evidence.automatic) + len(evidence.citizen))
+        if "local" not in methods:
+            notes.append(f"With over {MAX_LOCAL_GAUGES} gauges, local is slow, and is tried only on request.")
     for method in methods:
         named(method)
     radar, settings = RememberedRain(radar), settings or CorrectionSettings()
@@ -82,7 +87,7 @@ def evaluate(
         tables |= local_tables(fitted[-1], radar, records, plane)
     return Findings(
         verdict=verdict(tables["cases"], tables["volunteers"]),
-        notes=caveats(radar.grid, records, whole, methods),
+        notes=notes + caveats(radar.grid, records, whole, methods),
         tables={name: table.reset_index(drop=True) for name, table in tables.items() if len(table)},
         settings=settings,
         bands_km=bands_km,

@@ -7,6 +7,8 @@ from biascorr.science.methods import METHODS
 
 NEVER_READ = ("raw", "mfb", "kf")
 NEED_AUTOMATIC = ("mfb", "kf", "ckf-gmp", "ckf-gref")
+# The cost of fitting `local` grows faster than the number of gauges, and it is fitted up to 92 times.
+MAX_LOCAL_GAUGES = 200
 
 
 class Trial(NamedTuple):
@@ -24,6 +26,10 @@ class Trial(NamedTuple):
 
 
 RAW = Trial("raw", False)
+
+
+def default_methods(gauges: int) -> list[str]:
+    return [method for method in METHODS if method != "local" or gauges <= MAX_LOCAL_GAUGES]
 
 
 def one_each(trials: Iterable[Trial]) -> list[Trial]:

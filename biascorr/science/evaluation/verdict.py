@@ -29,7 +29,7 @@ def verdict(scores: pd.DataFrame, gains: pd.DataFrame) -> str:
         hourly = enough[1].iloc[0]
         sentences.append(
             f"By the hour, at {_gauges(hourly)}, the lowest RMSE is that of “{hourly.method}”"
-            + ("." if hourly.method == "raw" else f": {_change(hourly)} than uncorrected {_range(hourly)}.")
+            + ("." if hourly.method == "raw" else f": {_change(hourly)} than uncorrected{_range(hourly)}.")
         )
     return " ".join(sentences)
 
@@ -53,7 +53,9 @@ def _best(ranked: pd.DataFrame) -> list[str]:
     if best.method == "raw":
         opening = f"No method beats the uncorrected radar here. {_error(ranked)}."
     else:
-        opening = f"The best method here is “{best.method}”. {_error(ranked)} {_range(best)}."
+        opening = f"The best method here is “{best.method}”. {_error(ranked)}{_range(best)}."
+    if ranked.rmse_mm.iloc[1] == best.rmse_mm:
+        return [opening, f"It ties with “{ranked.method.iloc[1]}”."]
     share = best.best_in_resamples_pct
     lead = "is clear" if share >= CLEAR_LEAD_PCT else "could be chance"
     return [
@@ -93,7 +95,7 @@ def _volunteers(ranked: pd.DataFrame, gains: pd.DataFrame) -> str:
         judgement = "What the volunteers added cannot be told from chance"
     return (
         f"{judgement}: with their readings, the error of “{gain.method}” is {_change(gain)} than "
-        f"the {gain.rmse_without_mm:.2f} mm {other} {_range(gain)}."
+        f"the {gain.rmse_without_mm:.2f} mm {other}{_range(gain)}."
     )
 
 
@@ -114,8 +116,10 @@ def _change(row: Any) -> str:
 
 
 def _range(row: Any) -> str:
-    low, high = _percent(row.reduction_low_pct), _percent(row.reduction_high_pct)
-    return f"({CONFIDENCE_PCT}% interval: {low} to {high})"
+    if isnan(row.reduction_low_pct):
+        return ""
+    near, far = map(_percent, sorted([row.reduction_low_pct, row.reduction_high_pct], key=abs))
+    return f" ({CONFIDENCE_PCT}% interval: {near.removesuffix(' ' + far.split()[-1])} to {far})"
 
 
 def _percent(reduction_pct: float) -> str:

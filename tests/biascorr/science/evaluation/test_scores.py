@@ -101,6 +101,14 @@ def test_the_verdict_says_when_readings_do_harm_and_no_method_helps():
     assert "The volunteers' readings made it worse" in text
 
 
+def test_methods_that_tie_have_no_lead():
+    radar, evidence = make_basin(10)
+    radar.rain_mm[:] = 0  # which no factor can mend
+    findings = evaluate(radar, evidence, methods=["mfb"])
+    assert "It ties with “mfb”." in findings.verdict
+    assert set(findings.tables["cases"].best_in_resamples_pct) == {0}
+
+
 def test_with_nine_wet_days_there_is_no_ranking_and_no_interval():
     findings = evaluate(*make_basin(9), methods=["kf"])
     assert findings.verdict.startswith("There is too little rain")
