@@ -21,7 +21,7 @@ import requests
 from PIL import Image, ImageFilter
 
 from tests.servers import Postgres, Redis, new_database
-from tests.sites import Site, wait_for
+from tests.sites import Site, free_port, wait_for
 
 VOLUNTEERS, SECONDS, HISTORY_DAYS = 2000, 60, 10
 DUE = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
@@ -68,7 +68,7 @@ def picture() -> bytes:
     return out.getvalue()
 
 
-def rush(site: Site, tokens: list[str]) -> tuple[np.ndarray, list[int]]:
+def rush(ports: list[int], tokens: list[str]) -> tuple[np.ndarray, list[int]]:
     """Each volunteer's wait in seconds, and the status of their answer."""
     photo, part = picture(), '--edge\r\nContent-Disposition: form-data; name="{}"{}\r\n\r\n'
 
@@ -82,7 +82,9 @@ def rush(site: Site, tokens: list[str]) -> tuple[np.ndarray, list[int]]:
             "Content-Type": "multipart/form-data; boundary=edge",
             "Authorization": f"Token {tokens[n]}",
         }
-        with closing(http.client.HTTPConnection("127.0.0.1", site.port, timeout=120)) as connection:
+        with closing(
+            http.client.HTTPConnection("127.0.0.1", ports[n % len(ports)], timeout=120)
+        ) as connection:
             try:
                 connection.request("POST", "/api/v1/readings/", body, headers)
                 status = connection.getresponse().status
@@ -123,8 +125,12 @@ def start(setup: str, stack: ExitStack) -> tuple[Site, list[str]]:
 def measure(setup: str) -> str:
     with ExitStack() as stack:
         site, tokens = start(setup, stack)
-        time.sleep(5)
-        waits, statuses = rush(site, tokens)
+        ports = [site.port]
+        if setup == "production":  # a web process for each core, taken in turn as a proxy would
+            site.start("serve", "--no-workers", "--port", second := free_port())
+            ports.append(second)
+        time.sleep(10)  # until it has loaded its libraries
+        waits, statuses = rush(ports, tokens)
         ended = time.perf_counter()
         line = f"{setup:12}{statuses.count(201):>9}"
         line += "".join(f"{1000 * wait:>9.0f}" for wait in np.percentile(waits, [50, 95, 100]))

@@ -14,7 +14,7 @@ from radar.models import Radar
 from radar.signals import hours_changed
 
 jobs.register("photo", "citizen.photos.prepare", queue="photos")
-jobs.register("screen", "citizen.screening.screen")
+jobs.register("screen", "citizen.screening.screen", rests=True)
 jobs.register("recheck", "citizen.rechecking.recheck")
 jobs.register("review", "citizen.policy.review")
 jobs.every(60, policy.request_reviews)

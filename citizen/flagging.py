@@ -72,7 +72,7 @@ def check_station(station: Station, first: date, last: date) -> None:
             next((checks.suspended(s.first, s.last) for s in suspensions if s.covers(reading.day)), None),
         )
         found[reading.pk] = [finding for finding in findings if finding]
-    with transaction.atomic():
+    with transaction.atomic(savepoint=False):
         Reading.objects.bulk_update(moved, ["covers_from"], batch_size=200)
         store(network, OWN_CHECKS, found)
         Unscreened.objects.create(network=network, station=station, first=first, last=last + DAY)
@@ -80,7 +80,7 @@ def check_station(station: Station, first: date, last: date) -> None:
             network.mark_changed()
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def store(network: Network, names: Collection[str], found: Mapping[UUID, Sequence[Finding]]) -> None:
     """Make `found` these readings' only flags of those names.
 
@@ -138,9 +138,9 @@ def _update_review(raised: Mapping[UUID, set[str]], cleared: Mapping[UUID, set[s
 
 
 def _update_excluded(network: Network, reading_ids: set[UUID]) -> None:
-    approved_days = Day.objects.filter(network=network, approved=True).values("date")
     counted = False
     for ids in batches(reading_ids):
+        approved_days = Day.objects.filter(network=network, approved=True).values("date")
         excluding = Flag.objects.filter(reading__in=ids, excludes=True).values("reading")
         readings = Reading.objects.filter(pk__in=ids)
         readings.filter(pk__in=excluding).update(excluded=True)

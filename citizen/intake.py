@@ -1,14 +1,16 @@
 """The one way in for readings, whether from the form, the API or a file."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 from uuid import UUID
 
 from django.core.files import File
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
 from citizen import flagging, photos
@@ -23,6 +25,7 @@ MAX_NOTE_LENGTH = 2000
 YEARS = range(1900, 3000)
 # Two readings this close are one look at the gauge, typed twice.
 SAME_LOOK = timedelta(minutes=60)
+_SQLITE_TURN = threading.Lock()
 
 
 class Refused(InputError):
@@ -81,7 +84,7 @@ def receive(
         _validate(network, submission)
     # Files go to the disk first and outside the transaction: a row never names a photo that is not there.
     kept = {s.id: photos.keep(network, s.photo) for s in submissions if s.photo}
-    with transaction.atomic():
+    with _turn(), transaction.atomic():
         Station.lock({submission.station.pk for submission in submissions})
         known: dict[UUID, Reading] = {}
         for ids in batches(submission.id for submission in submissions):
@@ -99,11 +102,17 @@ def receive(
         ]
         _insert([reading for _submission, reading in new])
         _settle(network, new, author)
-        for reading_id, file in kept.items():
-            photos.attach(known[reading_id], file)
+        for submission, receipt in zip(submissions, receipts, strict=True):
+            if submission.photo and (file := kept.pop(submission.id, None)):
+                (photos.attach if receipt.created else photos.attach_later)(receipt.reading, file)
         if new:
             jobs.request("screen", network.pk, scope=network.slug)
     return receipts
+
+
+def _turn() -> AbstractContextManager[Any]:
+    """SQLite's writers sleep and retry, so an unlucky one waits seconds. Threads queue here instead."""
+    return _SQLITE_TURN if connection.vendor == "sqlite" and not connection.in_atomic_block else nullcontext()
 
 
 def _validate(network: Network, submission: Submission) -> None:

@@ -38,15 +38,18 @@ def keep(network: Network, file: File[Any]) -> KeptFile:
 
 
 def attach(reading: Reading, file: KeptFile) -> None:
-    """Give a reading its photo, unless it has one of its own."""
+    Photo.objects.create(reading=reading, original=file.name, sha256=file.sha256)
+    jobs.request("photo", reading.pk, scope=reading.network.slug)
+
+
+def attach_later(reading: Reading, file: KeptFile) -> None:
+    """Give a stored reading its photo, unless it has one of its own."""
+    own = Photo.objects.filter(reading=reading)
     if reading.mends_id:
         inherited = Reading.objects.filter(reading.versions()).values("photo__sha256")
-        Photo.objects.filter(reading=reading, sha256__in=inherited).exclude(sha256=file.sha256).delete()
-    _, created = Photo.objects.get_or_create(
-        reading=reading, defaults={"original": file.name, "sha256": file.sha256}
-    )
-    if created:
-        jobs.request("photo", reading.pk, scope=reading.network.slug)
+        own.filter(sha256__in=inherited).exclude(sha256=file.sha256).delete()
+    if not own.exists():
+        attach(reading, file)
 
 
 def do_without(reading: Reading, replaced: Reading | None) -> None:

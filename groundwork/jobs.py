@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import DatabaseError, IntegrityError, connection, transaction
+from django.db import DatabaseError, connection, transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
@@ -25,6 +25,22 @@ logger = logging.getLogger(__name__)
 MAX_TRIES = 4
 RETRY_AFTER = timedelta(seconds=5)  # times 4 with each try
 SWEEP_BATCH = 500
+REST = timedelta(seconds=5)
+RUSH_JOBS, RUSH_WITHIN, LULL_WAIT_SECONDS = 20, timedelta(seconds=2), 3
+
+# One statement, as every reading makes two requests. A request ends the wait after a failure, but not a
+# rest, and calls for a message only if the job is due and none is on its way.
+REQUEST = """
+    INSERT INTO groundwork_job AS job (kind, key, scope, requests, tries, error, created_at, due_at, woken_at)
+    VALUES (%(kind)s, %(key)s, %(scope)s, 1, 0, '', %(now)s, %(now)s, %(now)s)
+    ON CONFLICT (kind, key) DO UPDATE SET
+        requests = job.requests + 1,
+        tries = 0,
+        due_at = CASE WHEN job.error = '' THEN job.due_at ELSE excluded.due_at END,
+        woken_at = CASE WHEN job.claim IS NULL AND job.woken_at IS NULL
+            AND (job.error <> '' OR job.due_at <= excluded.due_at) THEN excluded.woken_at ELSE job.woken_at END
+    RETURNING id, woken_at = %(now)s
+"""
 
 
 @dataclass(frozen=True)
@@ -32,6 +48,7 @@ class Kind:
     # A dotted path, so that asking for work does not import NumPy and the rest.
     handler: str
     queue: str
+    rests: bool = False
 
 
 KINDS: dict[str, Kind] = {}
@@ -40,9 +57,12 @@ _recurring: dict[Callable[[], None], tuple[float, float]] = {}
 _inline: ContextVar[list[int] | None] = ContextVar("inline_jobs", default=None)
 
 
-def register(kind: str, handler: str, *, queue: str = "default") -> None:
-    """Name the function that does a kind of job. It takes the key, and is safe to run twice."""
-    KINDS[kind] = Kind(handler, queue)
+def register(kind: str, handler: str, *, queue: str = "default", rests: bool = False) -> None:
+    """Name the function that does a kind of job. It takes the key, and is safe to run twice.
+
+    One that `rests` pauses between rounds while requests keep coming, so that it cannot crowd out intake.
+    """
+    KINDS[kind] = Kind(handler, queue, rests)
 
 
 def every(seconds: float, ask: Callable[[], None]) -> None:
@@ -52,20 +72,24 @@ def every(seconds: float, ask: Callable[[], None]) -> None:
 
 def request(kind: str, key: object, *, scope: str) -> None:
     """Mark something as out of date. Call it in the transaction that made it so."""
-    jobs = Job.objects.filter(kind=kind, key=str(key))
-    with transaction.atomic():
-        while not jobs.update(requests=F("requests") + 1, tries=0, due_at=timezone.now()):
-            try:
-                with transaction.atomic():
-                    Job.objects.create(kind=kind, key=str(key), scope=scope)
-                break
-            except IntegrityError:  # another process made the row just now
-                continue
-        job = jobs.get()
-        if (pending := _inline.get()) is not None:
-            pending.append(job.pk)
-        elif job.claim is None and job.woken_at is None:
-            transaction.on_commit(lambda: _wake(job), robust=True)
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    with connection.cursor() as cursor:
+        cursor.execute(REQUEST, {"kind": kind, "key": str(key), "scope": scope, "now": now})
+        job_id, needs_waking = cursor.fetchone()
+    if (pending := _inline.get()) is not None:
+        pending.append(job_id)
+    elif needs_waking:
+        transaction.on_commit(lambda: _wake(job_id, kind), robust=True)
+
+
+def wait_for_a_lull() -> None:
+    """While readings pour in, work slows to a trickle and leaves the machine to them."""
+    latest = Job.objects.order_by("-pk").values_list("created_at", flat=True)
+    for _ in range(LULL_WAIT_SECONDS):
+        since = latest[RUSH_JOBS : RUSH_JOBS + 1].first()
+        if since is None or since < timezone.now() - RUSH_WITHIN:
+            return
+        time.sleep(1)
 
 
 def failed() -> QuerySet[Job]:
@@ -80,7 +104,7 @@ def run(job_id: int) -> None:
     except Exception:
         logger.exception("Job %s failed", job_id)
     for job in _due().filter(pk=job_id, tries=0):
-        _wake(job)
+        _wake(job.pk, job.kind)
 
 
 def sweep() -> None:
@@ -93,9 +117,11 @@ def sweep() -> None:
     for queue in {kind.queue for kind in KINDS.values()}:
         kinds = [name for name, kind in KINDS.items() if kind.queue == queue]
         oldest = list(_due().filter(kind__in=kinds).order_by("pk").values_list("pk", flat=True)[:SWEEP_BATCH])
-        for job in Job.objects.filter(overdue, pk__in=oldest).order_by("pk"):
-            if not _wake(job):
-                return
+        waiting = list(Job.objects.filter(overdue, pk__in=oldest).order_by("pk").values_list("pk", flat=True))
+        # Marked first and all at once: a write for each would hold up intake on SQLite.
+        Job.objects.filter(pk__in=waiting).update(woken_at=timezone.now())
+        if not all(broker.publish(pk, queue) for pk in waiting):
+            Job.objects.filter(pk__in=waiting).update(woken_at=None)
 
 
 @contextmanager
@@ -138,12 +164,9 @@ def _lease() -> timedelta:
     return timedelta(seconds=settings.JOB_LEASE_SECONDS)
 
 
-def _wake(job: Job) -> bool:
-    if not broker.publish(job.pk, KINDS[job.kind].queue):
-        return False
-    # A quick worker may have been at it already, and then this mark would be stale.
-    Job.objects.filter(pk=job.pk, claim=None, tries=job.tries).update(woken_at=timezone.now())
-    return True
+def _wake(job_id: int, kind: str) -> None:
+    if not broker.publish(job_id, KINDS[kind].queue):
+        Job.objects.filter(pk=job_id).update(woken_at=None)
 
 
 def _attempt(candidate: QuerySet[Job]) -> bool:
@@ -171,7 +194,8 @@ def _attempt(candidate: QuerySet[Job]) -> bool:
         mine.update(claim=None, claimed_until=None, error=cause, tries=tries, due_at=timezone.now() + wait)
         raise
     if not mine.filter(requests=job.requests).delete()[0]:
-        mine.update(claim=None, claimed_until=None, tries=0, error="")
+        due_at = timezone.now() + REST * KINDS[job.kind].rests
+        mine.update(claim=None, claimed_until=None, tries=0, error="", due_at=due_at)
     return True
 
 

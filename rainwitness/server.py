@@ -1,5 +1,6 @@
 """The web server, with the workers beside it."""
 
+import gc
 import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
@@ -8,6 +9,7 @@ from collections.abc import Callable
 import waitress
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 
 from groundwork.errors import InputError
 from rainwitness import startup, workers
@@ -47,6 +49,7 @@ def serve(host: str, port: int, banner: Callable[[str], str], *, with_workers: b
             ident="",
             connection_limit=MAX_CONNECTIONS,
             asyncore_use_poll=True,
+            recv_bytes=2**19,  # a photo in one read, not forty
             max_request_body_size=MAX_REQUEST_BYTES,
             **behind_proxy if settings.HTTPS else {},
         )
@@ -58,6 +61,8 @@ def serve(host: str, port: int, banner: Callable[[str], str], *, with_workers: b
     address = settings.SITE_URL or f"http://{name}:{port}"
     sys.stdout.write(f"{banner(address)}\nRainwitness is at {address}/ (Ctrl-C stops it)\n")
     sys.stdout.flush()
+    reverse("healthz")  # loads every view now, not during the first request
+    gc.freeze()  # what is loaded so far lives for good, so collections need not pause to walk it
     if with_workers:
         workers.start(workers.queues())
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # lets waitress finish its requests

@@ -1,5 +1,6 @@
 """Celery workers and the sweep, as threads of this process."""
 
+import gc
 import logging
 import os
 import threading
@@ -9,6 +10,7 @@ from functools import partial
 
 from django.conf import settings
 from django.db import close_old_connections
+from django.utils.module_loading import import_string
 
 from groundwork import jobs
 from rainwitness.celery import make_app
@@ -28,6 +30,11 @@ def start(names: Iterable[str]) -> None:
 
 
 def _work(queue: str) -> None:
+    if queue == "default":  # its libraries take seconds to load, which must not fall in the morning's rush
+        for kind in jobs.KINDS.values():
+            if kind.queue == queue:
+                import_string(kind.handler)
+        gc.freeze()
     # Celery keeps the choice of queues on the app and its event loop in a global, so share neither.
     make_app().WorkController(
         hostname=f"{queue}-{os.getpid()}@%h",

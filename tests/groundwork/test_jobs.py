@@ -3,6 +3,7 @@ import uuid
 from datetime import timedelta
 
 import pytest
+from django.db.models import F
 from django.utils import timezone
 
 from groundwork import broker, jobs
@@ -109,13 +110,37 @@ def test_a_worker_is_woken_only_once_the_request_is_committed(
 
 
 def test_the_sweep_wakes_a_job_whose_message_was_lost_but_does_not_flood(work, messages):
-    job = ask()
+    job = ask()  # never committed here, so its message is lost
     jobs.sweep()
-    jobs.sweep()
-    assert messages == [job.pk]
+    assert job.pk not in messages
     Job.objects.update(woken_at=timezone.now() - timedelta(minutes=1))
     jobs.sweep()
-    assert messages == [job.pk, job.pk]
+    jobs.sweep()
+    assert messages.count(job.pk) == 1
+
+
+def test_a_job_that_rests_waits_between_rounds_however_often_it_is_requested(work, monkeypatch):
+    monkeypatch.setitem(jobs.KINDS, "example", jobs.Kind("groundwork.jobs.example", "default", rests=True))
+    work.then = lambda key: ask()
+    jobs.run(ask().pk)
+    jobs.run(ask().pk)
+    assert len(work.keys) == 1
+    Job.objects.update(due_at=F("due_at") - jobs.REST)
+    jobs.run(Job.objects.get().pk)
+    assert len(work.keys) == 2
+
+
+def test_workers_give_way_only_while_jobs_pour_in(work, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(jobs.time, "sleep", pauses.append)
+    for key in range(2 * jobs.RUSH_JOBS):
+        ask(str(key))
+    Job.objects.update(created_at=timezone.now() - timedelta(minutes=1))
+    jobs.wait_for_a_lull()
+    assert pauses == []
+    Job.objects.update(created_at=timezone.now() + timedelta(minutes=1))
+    jobs.wait_for_a_lull()
+    assert sum(pauses) == jobs.LULL_WAIT_SECONDS
 
 
 def test_inline_work_includes_what_it_leads_to_but_not_the_backlog(work):
