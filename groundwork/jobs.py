@@ -38,7 +38,8 @@ REQUEST = """
         tries = 0,
         due_at = CASE WHEN job.error = '' THEN job.due_at ELSE excluded.due_at END,
         woken_at = CASE WHEN job.claim IS NULL AND job.woken_at IS NULL
-            AND (job.error <> '' OR job.due_at <= excluded.due_at) THEN excluded.woken_at ELSE job.woken_at END
+            AND (job.error <> '' OR job.due_at <= excluded.due_at)
+            THEN excluded.woken_at ELSE job.woken_at END
     RETURNING id, woken_at = %(now)s
 """
 
