@@ -85,9 +85,7 @@ def main() -> None:
     rain_mm = mergeplg_kriging(radar, evidence, slice(1))
     report("mergeplg KED", time.process_time() - start, rain_mm)
     np.savez_compressed(stored := io.BytesIO(), **correction.to_arrays())
-    print(
-        f"local's time has its bounds and its fit ({fit_s:.1f} s in all). It stores {stored.tell() // 1000} kB."
-    )
+    print(f"local's time includes bounds and a fit of {fit_s:.1f} s. It stores {stored.tell() // 1000} kB.")
 
 
 if __name__ == "__main__":

@@ -70,7 +70,11 @@ class Local:
         guess = self.lasting.scale(registered, places, self.field.gauges)
         rain_mm = self.field.rain_mm(guess, places, hours)
         rain_mm[np.isnan(radar_mm)] = np.nan
-        return Estimate(radar_mm, rain_mm), self.field.errors(guess, rain_mm, places, hours, daily=daily)
+        errors = self.field.errors(guess, rain_mm, places, hours, daily=daily)
+        uniform_mm = np.hypot(
+            errors.uniform_mm, errors.rain_mm * self.lasting.doubt(places, self.field.gauges)
+        )
+        return Estimate(radar_mm, rain_mm), errors._replace(uniform_mm=uniform_mm)
 
     def describe(self) -> dict[str, float]:
         """What was fitted. The shift is where the radar puts the rain, from where it lands."""

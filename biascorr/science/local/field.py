@@ -20,7 +20,7 @@ class Errors(NamedTuple):
     """Rain by the hour or the day, and the standard deviations of three independent errors in it."""
 
     rain_mm: Depths
-    uniform_mm: Depths  # alike everywhere
+    uniform_mm: Depths  # alike throughout a basin
     local_mm: Depths  # alike within the range
     point_mm: Depths  # a gauge's alone
 

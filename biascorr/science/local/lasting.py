@@ -26,7 +26,9 @@ MOST_FITTED = 300
 @dataclass(frozen=True)
 class Lasting:
     factor: float
-    weights: Numbers  # for each gauge
+    # For each gauge. Spread, they give the pattern's logarithm, and the share of its variance that is known.
+    weights: Numbers
+    known: Numbers
     sd: float = 0  # 0 if the bias is the same everywhere
     range_km: float = 0
 
@@ -36,10 +38,15 @@ class Lasting:
         factor *= self.factor
         return Registered(radar.rain_mm * factor, radar.texture * np.square(np.cbrt(factor)))
 
+    def doubt(self, places: Pixels | Window, gauges: Pixels) -> Depths:
+        """The standard deviation of the pattern, as a share of the rain. It grows away from the gauges."""
+        known = places.spread(self.known[None], gauges, self.range_km or 1, power=2)
+        return np.sqrt(1 - known.clip(max=1)) * np.float32(self.sd)
+
 
 def find_lasting(totals: Totals, radar_mm: Depths, gauges: Pixels) -> Lasting:
     """Kriges each gauge's log ratio, if a pattern is more likely than none."""
-    expected_mm, weights = totals.of(radar_mm), np.zeros(len(gauges))
+    expected_mm, (weights, known) = totals.of(radar_mm), np.zeros((2, len(gauges)))
     factor = (totals.rain_mm.sum() + AGREED_MM) / (expected_mm.sum() + AGREED_MM)
     shape = len(gauges), totals.day.max(initial=0) + 1
     caught_mm, seen_mm = (
@@ -47,7 +54,7 @@ def find_lasting(totals: Totals, radar_mm: Depths, gauges: Pixels) -> Lasting:
     )
     wet = np.flatnonzero(np.minimum(caught_mm.sum(axis=1), seen_mm.sum(axis=1)) >= AGREED_MM)
     if len(wet) < 3:
-        return Lasting(factor, weights)
+        return Lasting(factor, weights, known)
     ratio = np.log(caught_mm.sum(axis=1)[wet] / seen_mm.sum(axis=1)[wet])
     both_mm = (caught_mm + seen_mm)[wet]
     noise = SITE_SD**2 + DAY_SD**2 * both_mm.power(2).sum(axis=1) / both_mm.sum(axis=1) ** 2
@@ -63,7 +70,8 @@ def find_lasting(totals: Totals, radar_mm: Depths, gauges: Pixels) -> Lasting:
     sd, range_km = min(product(SDS, RANGES_KM), key=misfit)
     # A pattern has two more parameters, and pays for them as in Akaike's criterion.
     if misfit((sd, range_km)) + 2 > misfit((0, 1)):
-        return Lasting(factor, weights)
-    covariance = sd**2 * gauges.take(wet).correlations(gauges.take(wet), range_km) + diags_array(noise)
-    weights[wet] = sd**2 * cg(covariance, ratio)[0]
-    return Lasting(factor, weights, sd, range_km)
+        return Lasting(factor, weights, known)
+    alike = gauges.take(wet).correlations(gauges.take(wet), range_km)
+    weights[wet] = cg(alike + diags_array(noise / sd**2), ratio)[0]
+    known[wet] = 1 / (alike.power(2).sum(axis=1) + noise / sd**2)
+    return Lasting(factor, weights, known, sd, range_km)
