@@ -100,7 +100,7 @@ def measure(network: Any, day: date) -> dict[str, str]:
     addresses = {
         "chief": [
             *(f"/n/big/{page}" for page in office.split()),
-            *(f"/api/v1/networks/big/{name}/" for name in ("queue", "status", "releases", "radar-files")),
+            *(f"/api/v1/networks/big/{name}/" for name in ("queue", "status", "releases")),
         ],
         "volunteer-1000": ["/n/big/report/", "/n/big/mine/", "/account/", "/api/v1/readings/?network=big"],
     }

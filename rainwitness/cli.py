@@ -12,6 +12,8 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rainwitness.settings")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every console or pipe can take Thai
+    # Our matrices are small: more threads only spin, and take the core that the web server needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = sys.argv[1:]
     if words[:1] == ["demo"] and not os.environ.get("RAINWITNESS_HOME"):
         os.environ["RAINWITNESS_HOME"] = str(home.DEMO)  # simulated data stays apart from real data
