@@ -1,6 +1,7 @@
 """`local` with 2,000 gauges on 900 x 900 pixels, in a simulated day on which it rains in every hour.
 
-mergeplg's kriging does one of those hours. From the project's root:
+mergeplg's kriging does one of those hours, on every third row and column only: its memory grows with
+pixels times gauges. From the project's root:
 
     uv run --group benchmarks --with 'mergeplg>=0.2' python -m benchmarks.local_scale [--automatic 2000]
 """
@@ -65,7 +66,7 @@ def main() -> None:
     options = parser.parse_args()
     radar, evidence, truth = simulate(options.automatic, options.hours)
 
-    def report(name: str, seconds: float, rain_mm: np.ndarray) -> None:
+    def report(name: str, seconds: float, rain_mm: np.ndarray, truth: np.ndarray = truth) -> None:
         peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         rmse = np.sqrt(np.mean(np.square(rain_mm - truth)))
         print(f"{name:<14}{seconds:>14.2f}{peak_mb:>16.0f}{rmse:>10.3f}", flush=True)
@@ -81,9 +82,11 @@ def main() -> None:
 
     corner = RainArray(replace(GRID, rows=200, columns=200), radar.hour_ends, radar.rain_mm[:, :200, :200])
     mergeplg_kriging(corner, evidence, slice(1))  # so that importing and compiling it are not timed
+    coarse = replace(GRID, dx=3 * GRID.dx, dy=3 * GRID.dy, rows=GRID.rows // 3, columns=GRID.columns // 3)
+    ninth = RainArray(coarse, radar.hour_ends, radar.rain_mm[:, 1::3, 1::3])
     start = time.process_time()
-    rain_mm = mergeplg_kriging(radar, evidence, slice(1))
-    report("mergeplg KED", time.process_time() - start, rain_mm)
+    rain_mm = mergeplg_kriging(ninth, evidence, slice(1))
+    report("mergeplg, 1/9", time.process_time() - start, rain_mm, truth[..., 1::3, 1::3])
     np.savez_compressed(stored := io.BytesIO(), **correction.to_arrays())
     print(f"local's time includes bounds and a fit of {fit_s:.1f} s. It stores {stored.tell() // 1000} kB.")
 
