@@ -1,8 +1,12 @@
+from typing import Any
 from uuid import UUID
 
 from django import forms
+from django.forms.utils import flatatt
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from biascorr.access import ReaderRequest, readers
 from biascorr.downloads import responses
@@ -56,6 +60,16 @@ def prepared(request: ReaderRequest, network: Network, pk: UUID) -> HttpResponse
     return render(request, "biascorr/prepared.html", {"download": responses.own_download(request, pk)})
 
 
+class LongSelect(forms.SelectMultiple):
+    """Django renders two templates for each option, which is too slow for 2,000 stations."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        chosen = set(value or ())
+        rows = ((code, " selected" * (code in chosen), label) for code, label in self.choices)
+        options = format_html_join("", '<option value="{}"{}>{}</option>', rows)
+        return format_html('<select name="{}" multiple{}>{}</select>', name, flatatt(attrs or {}), options)
+
+
 def _dress(form: DownloadForm, network: Network) -> None:
     """Offer choices where a script would type a name."""
     fields = form.fields
@@ -65,7 +79,7 @@ def _dress(form: DownloadForm, network: Network) -> None:
     )
     if "station" in fields:
         stations = network.stations.filter(kind="citizen") if form.what == "readings" else network.stations
-        fields["station"].widget.choices = stations.values_list("code", "code")
+        fields["station"].widget = LongSelect(choices=stations.values_list("code", "code"))
     for name in {"start", "end"} & set(fields):
         fields[name].widget.input_type = "date"
         fields[name].help_text = "A rain day, which is included. Blank for no limit."
