@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -13,6 +14,7 @@ import pytest
 import requests
 from celery import Celery
 
+from groundwork import broker
 from tests.rainwitness import mornings
 from tests.rainwitness.mornings import AMOUNTS, DAYS
 from tests.servers import Postgres, Redis, new_database
@@ -127,10 +129,11 @@ def test_readings_are_taken_while_redis_is_frozen(production):
 
 def test_wiping_redis_loses_no_work(production):
     morning = production.networks["wiped"]
+    time.sleep(broker.PAUSE_SECONDS)  # after an outage, the web process sends nothing for so long
     production.worker.send_signal(signal.SIGSTOP)
     try:
         morning.play()
-        assert production.redis.client.llen("default")
+        assert production.redis.client.llen("photos") >= 3  # of four: the frozen worker may have taken one
         production.redis.client.flushall()
     finally:
         production.worker.send_signal(signal.SIGCONT)
