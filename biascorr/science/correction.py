@@ -34,8 +34,10 @@ class Adjustment(Protocol):
     ) -> Estimate:
         """Shape (hours, pixels). A pixel outside the grid is missing."""
 
-    def maps(self, radar: HourlyRain, hours: slice, rows: slice = ALL, columns: slice = ALL) -> Estimate:
-        """Shape (hours, rows, columns)."""
+    def maps(
+        self, radar: HourlyRain, hours: slice, rows: slice = ALL, columns: slice = ALL, *, bounds: bool = True
+    ) -> Estimate:
+        """Shape (hours, rows, columns). It is quicker without the bounds."""
 
     def to_arrays(self) -> Arrays:
         """All that is needed to make it again, with no Python objects inside."""
@@ -53,7 +55,9 @@ class MeanField:
         radar_mm = radar.series(rows, columns, hours)
         return Estimate(radar_mm, radar_mm * self.factor[hours, None].astype(np.float32))
 
-    def maps(self, radar: HourlyRain, hours: slice, rows: slice = ALL, columns: slice = ALL) -> Estimate:
+    def maps(
+        self, radar: HourlyRain, hours: slice, rows: slice = ALL, columns: slice = ALL, *, bounds: bool = True
+    ) -> Estimate:
         radar_mm = radar.maps(hours, rows, columns)
         return Estimate(radar_mm, radar_mm * self.factor[hours, None, None].astype(np.float32))
 

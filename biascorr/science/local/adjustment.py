@@ -19,8 +19,8 @@ from biascorr.science.local.lasting import Lasting
 from biascorr.science.local.model import ErrorModel
 from biascorr.science.local.patches import Lattice
 from biascorr.science.local.places import Pixels, Window
-from biascorr.science.local.registration import Registration, Shift
-from biascorr.science.local.totals import Indices
+from biascorr.science.local.registration import Registered, Registration, Shift
+from biascorr.science.local.totals import Depths, Indices
 from radar.science.hourly import ALL, HourlyRain
 
 PIECE_VALUES = 2**21  # maps are worked out this many at a time, which bounds memory
@@ -47,15 +47,22 @@ class Local:
         return self._estimate(radar, pixels, hours, daily)
 
     def maps(
-        self, radar: HourlyRain, hours: slice, rows: slice = ALL, columns: slice = ALL, *, daily: bool = False
+        self,
+        radar: HourlyRain,
+        hours: slice,
+        rows: slice = ALL,
+        columns: slice = ALL,
+        *,
+        daily: bool = False,
+        bounds: bool = True,
     ) -> Estimate:
         down, across = range(radar.grid.rows)[rows], range(radar.grid.columns)[columns]
         wanted = range(len(radar.hour_ends))[hours]
         steps = len(np.unique(self.field.day_of_hour[hours])) if daily else len(wanted)
-        parts = np.empty((4, steps, len(down), len(across)), np.float32)
+        parts = np.empty((4 if bounds else 2, steps, len(down), len(across)), np.float32)
         if parts.size:
             for own, window in _pieces(_span(down), _span(across), len(wanted), down.step):
-                piece = self._estimate(radar, window, hours, daily)
+                piece = (self._estimate if bounds else self._depths)(radar, window, hours, daily)
                 parts[:, :, own] = np.asarray(piece)[..., :: down.step, :: across.step]
         return Estimate(*parts)
 
@@ -63,13 +70,7 @@ class Local:
         self, radar: HourlyRain, places: Pixels | Window, hours: slice, *, daily: bool
     ) -> tuple[Estimate, Errors]:
         """Each hour's rain, with no bounds, and each step's errors."""
-        wanted = range(len(radar.hour_ends))[hours]
-        if wanted.step != 1:
-            raise ValueError("Give hours in a row.")
-        radar_mm, registered = self._registration.apply(radar, places, wanted)
-        guess = self.lasting.scale(registered, places, self.field.gauges)
-        rain_mm = self.field.rain_mm(guess, places, hours)
-        rain_mm[np.isnan(radar_mm)] = np.nan
+        radar_mm, guess, rain_mm = self._hours(radar, places, hours)
         errors = self.field.errors(guess, rain_mm, places, hours, daily=daily)
         uniform_mm = np.hypot(
             errors.uniform_mm, errors.rain_mm * self.lasting.doubt(places, self.field.gauges)
@@ -90,6 +91,28 @@ class Local:
             "lasting_range_km": self.lasting.range_km,
             **vars(self.field.model),
         }
+
+    def _hours(
+        self, radar: HourlyRain, places: Pixels | Window, hours: slice
+    ) -> tuple[Depths, Registered, Depths]:
+        """The radar, the first guess and the rain."""
+        wanted = range(len(radar.hour_ends))[hours]
+        if wanted.step != 1:
+            raise ValueError("Give hours in a row.")
+        radar_mm, registered = self._registration.apply(radar, places, wanted)
+        guess = self.lasting.scale(registered, places, self.field.gauges)
+        rain_mm = self.field.rain_mm(guess, places, hours)
+        rain_mm[np.isnan(radar_mm)] = np.nan
+        return radar_mm, guess, rain_mm
+
+    def _depths(
+        self, radar: HourlyRain, places: Pixels | Window, hours: slice, daily: bool
+    ) -> tuple[Depths, Depths]:
+        radar_mm, _, rain_mm = self._hours(radar, places, hours)
+        if not daily:
+            return radar_mm, rain_mm
+        starts = day_starts(self.field.day_of_hour[hours])
+        return np.add.reduceat(radar_mm, starts), np.add.reduceat(rain_mm, starts)
 
     def _estimate(self, radar: HourlyRain, places: Pixels | Window, hours: slice, daily: bool) -> Estimate:
         (radar_mm, *_), errors = self.errors(radar, places, hours, daily=daily)

@@ -103,6 +103,20 @@ def test_a_pixel_is_the_same_in_any_window_and_as_a_point(top, left, size, step)
     np.testing.assert_allclose(points, whole.reshape(4, 1, -1), rtol=1e-3, atol=1e-3)
 
 
+@pytest.mark.parametrize("daily", [False, True])
+def test_a_map_without_bounds_has_the_same_rain(daily):
+    _, record, _, correction = simulated(UNEVEN)
+    start = wettest_hour(record) // 24 * 24
+    full, bare = (
+        correction.adjustment.maps(
+            record.radar, slice(start, start + 24), *INSIDE, daily=daily, bounds=bounds
+        )
+        for bounds in (True, False)
+    )
+    np.testing.assert_array_equal(bare[:2], full[:2])
+    assert bare.low_mm is bare.high_mm is None
+
+
 def test_rain_that_the_radar_missed_is_put_only_near_the_gauge_that_caught_it():
     basin, record, seen, _ = simulated(UNIFORM)
     dry = np.convolve(record.radar.rain_mm.any(axis=(1, 2)), np.ones(9), "same") == 0
