@@ -53,7 +53,9 @@ def build(days: int) -> tuple[Any, date]:
     ends = [START + timedelta(days=n + 1) for n in range(days)]
     whole = {"grid": asdict(GRID), "settings": {}, "covered_hours": [*range(24)], "hours_with_data": 24}
     for n in range(days):
-        network.radar.grid_days.create(date=START + timedelta(days=n), file=files[n % len(files)], **whole)
+        # Under a name of its own, so that no cache can tell that it is a repeat.
+        os.link(default_storage.path(files[n % len(files)]), default_storage.path(name := f"hours/day-{n}"))
+        network.radar.grid_days.create(date=START + timedelta(days=n), file=name, **whole)
     beta = lfilter([0.2], [1, -0.5], random.normal(size=days * 24))
     for n in range(30):
         pixel = random.integers(80, 320, 2) if n < 14 else random.integers(180, 220, 2)
@@ -135,17 +137,18 @@ def measure_site(network: Any, open_day: date) -> None:
             download(address, **files)
 
 
-def measure_grid(out: Path, step: str) -> None:
+def measure_grid(out: Path, step: str, method: str) -> None:
     """In a process of its own, for its peak memory."""
     program = (
         "import sys; from rainwitness.cli import main; main(); "
         "print(next(line for line in open('/proc/self/status') if 'VmHWM' in line).split()[1])"
     )
     words = [sys.executable, "-c", program, "export", "paper", "grid", "--step", step, "--out", str(out)]
+    words += ["--method", method]
     wall, cpu = time.perf_counter(), sum(os.times()[2:4])
     peak_kb = int(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout.split()[-1])
     sizes = f"peak {peak_kb * 1024 / 1e6:.0f} MB, file {out.stat().st_size / 1e6:.0f} MB"
-    report(f"grid by {step}, {out.suffix}", time.perf_counter() - wall, sum(os.times()[2:4]) - cpu, sizes)
+    report(f"{method} by {step}, {out.suffix}", time.perf_counter() - wall, sum(os.times()[2:4]) - cpu, sizes)
 
 
 @contextmanager
@@ -164,12 +167,17 @@ def main() -> None:
     parser.add_argument("--days", type=int, default=92)
     parser.add_argument("--grids", nargs="*", default=["nc"], choices=["nc", "tif"])
     parser.add_argument("--steps", nargs="+", default=["hour"], choices=["hour", "day"])
+    parser.add_argument("--method", default="ckf-rp", help="of the grids")
     options = parser.parse_args()
     with scratch_site() as folder:
+        from biascorr import runs
+
         print(f"{f'{options.days} days':<46}{'wall, s':>8}{'CPU, s':>8}")
-        measure_site(*build(options.days))
+        network, open_day = build(options.days)
+        measure_site(network, open_day)
+        runs.current(network, options.method)  # a worker's job, so no part of the export
         for suffix, step in product(options.grids, options.steps):
-            measure_grid(out := Path(folder, f"{step}.{suffix}"), step)
+            measure_grid(out := Path(folder, f"{step}.{suffix}"), step, options.method)
             if out.name == "hour.nc":
                 with timed("peer: one point's hours from that, by xarray"), xr.open_dataset(out) as data:
                     data.rain_mm[:, 200, 200].load()
