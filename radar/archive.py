@@ -6,10 +6,10 @@ from datetime import UTC, datetime, time
 
 import numpy as np
 import pandas as pd
-from django.core.files.storage import default_storage
 from numpy.typing import NDArray
 
 from groundwork.errors import InputError
+from groundwork.storage import site_storage
 from radar.models import GridDay, Radar
 from radar.science.grid import Grid
 from radar.science.hourly import ALL
@@ -58,13 +58,19 @@ class Archive:
         inside = inside[np.argsort(tile_numbers)]
         numbers, starts, counts = np.unique(np.sort(tile_numbers), return_index=True, return_counts=True)
         tile_rows, tile_columns = rows[inside] % TILE, columns[inside] % TILE
-        for day, day_hours, positions in self._spans(wanted):
+        places = [divmod(number, self.grid.columns) for number in numbers.tolist()]
+
+        def pixels(day: GridDay) -> NDArray[np.float32]:
             block = np.empty((HOURS, inside.size), np.float32)
             with open_day(day) as file:
-                for number, start, count in zip(numbers.tolist(), starts, counts, strict=True):
+                for tile, start, count in zip(file.tiles(places), starts, counts, strict=True):
                     own = slice(start, start + count)
-                    tile = file.tile(*divmod(number, self.grid.columns))
                     block[:, own] = tile[:, tile_rows[own], tile_columns[own]]
+            return block
+
+        spans = list(self._spans(wanted))
+        blocks = site_storage.read_each(pixels, [day for day, _, _ in spans])
+        for (_, day_hours, positions), block in zip(spans, blocks, strict=True):
             rain_mm[positions, inside] = block[day_hours]
         return rain_mm
 
@@ -99,7 +105,7 @@ class Archive:
 @contextmanager
 def open_day(day: GridDay) -> Iterator[TiledDay]:
     try:
-        with default_storage.open(str(day.file)) as file:
+        with site_storage.open_parts(str(day.file)) as file:
             yield TiledDay(file)
     except FAULTS as error:
         raise InputError(

@@ -6,7 +6,8 @@ throughout has no bytes.
 """
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import IO
 
 import numpy as np
@@ -17,6 +18,8 @@ HOURS = 24
 TILE = 32
 MAGIC = b"RWHOURS1"
 HEADER = struct.Struct("<8s4I")  # magic, hours, rows, columns, tile size
+# Tiles this near in the file are read at once: on S3 a request costs more than the bytes between them.
+MAX_GAP_BYTES, MAX_READ_BYTES = 2**18, 2**24
 # What reading a lost or damaged file raises.
 FAULTS = (FileNotFoundError, ValueError, RuntimeError)
 
@@ -27,9 +30,17 @@ def compress(values: NDArray[np.float32]) -> bytes:
 
 def read(file: IO[bytes], offset: int, length: int) -> NDArray[np.float32]:
     """The values, flat, that `compress` made these bytes of a file from."""
+    return _decompress(_bytes(file, offset, length))
+
+
+def _bytes(file: IO[bytes], offset: int, length: int) -> bytes:
     file.seek(offset)
     if len(data := file.read(length)) < length:
         raise ValueError("it is cut short")
+    return data
+
+
+def _decompress(data: bytes) -> NDArray[np.float32]:
     return np.frombuffer(blosc.decompress(data), "<f4")
 
 
@@ -56,23 +67,49 @@ class TiledDay:
             raise ValueError("it is not a file of hourly grids")
         _, _, self.rows, self.columns, _ = HEADER.unpack(header)
         self._across = -(-self.columns // TILE)
+        count = self._across * -(-self.rows // TILE)
+        if count > MAX_READ_BYTES // 8:
+            raise ValueError("its header is damaged")
+        self._offsets = np.frombuffer(_bytes(file, HEADER.size, 8 * (count + 1)), "<u8")
 
     def tile(self, down: int, across: int) -> NDArray[np.float32]:
         """Shape (24, rows, columns). Tiles on the southern and eastern edges are smaller."""
-        shape = HOURS, min(TILE, self.rows - down * TILE), min(TILE, self.columns - across * TILE)
-        self._file.seek(HEADER.size + 8 * (down * self._across + across))
-        start, end = np.frombuffer(self._file.read(16), "<u8").tolist()
-        if start == end:
-            return np.full(shape, np.nan, np.float32)
-        return read(self._file, start, end - start).reshape(shape)
+        return next(self.tiles([(down, across)]))
+
+    def tiles(self, places: Sequence[tuple[int, int]]) -> Iterator[NDArray[np.float32]]:
+        """Each one's `tile`, in few reads. Give them row by row."""
+        numbers = np.array([down * self._across + across for down, across in places], np.intp)
+        starts, ends = self._offsets[numbers].tolist(), self._offsets[numbers + 1].tolist()
+        held, held_from = b"", 0
+        for n, ((down, across), start, end) in enumerate(zip(places, starts, ends, strict=True)):
+            shape = HOURS, min(TILE, self.rows - down * TILE), min(TILE, self.columns - across * TILE)
+            if start == end:
+                yield np.full(shape, np.nan, np.float32)
+                continue
+            if not 0 < end - start < MAX_READ_BYTES:
+                raise ValueError("its offsets are damaged")
+            if not held_from <= start < end <= held_from + len(held):
+                held, held_from = _bytes(self._file, start, _reach(starts[n:], ends[n:]) - start), start
+            yield _decompress(held[start - held_from : end - held_from]).reshape(shape)
 
     def window(self, rows: range, columns: range) -> NDArray[np.float32]:
         """Shape (24, rows, columns), for ranges that rise by 1."""
         values = np.empty((HOURS, len(rows), len(columns)), np.float32)
-        for down, tile_rows, window_rows in _pieces(rows):
-            for across, tile_columns, window_columns in _pieces(columns):
-                values[:, window_rows, window_columns] = self.tile(down, across)[:, tile_rows, tile_columns]
+        pieces = list(product(_pieces(rows), _pieces(columns)))
+        tiles = self.tiles([(down[0], across[0]) for down, across in pieces])
+        for (_, tile_rows, window_rows), (_, tile_columns, window_columns) in pieces:
+            values[:, window_rows, window_columns] = next(tiles)[:, tile_rows, tile_columns]
         return values
+
+
+def _reach(starts: list[int], ends: list[int]) -> int:
+    """Where a read that starts at the first of these tiles should end."""
+    reach = ends[0]
+    for start, end in zip(starts, ends, strict=True):
+        if start - reach > MAX_GAP_BYTES or end - starts[0] > MAX_READ_BYTES:
+            break
+        reach = max(reach, end)
+    return reach
 
 
 def _pieces(wanted: range) -> Iterator[tuple[int, slice, slice]]:

@@ -5,7 +5,8 @@ import pytest
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
-from tests.servers import Postgres, Redis
+from rainwitness import environment
+from tests.servers import Bucket, Postgres, Redis
 from tests.sites import Site, require_program
 
 hypothesis_settings.register_profile(
@@ -76,3 +77,20 @@ def postgres_server():
     server = Postgres()
     yield server
     server.stop()
+
+
+@pytest.fixture
+def bucket_server(monkeypatch):
+    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+    server = Bucket()
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def on_s3(bucket_server, settings, monkeypatch):
+    """This process keeps its files in a bucket."""
+    for name, value in bucket_server.variables.items():
+        monkeypatch.setenv(name, value)
+    settings.STORAGES = settings.STORAGES | {"default": environment.storage()}
+    return bucket_server

@@ -1,10 +1,11 @@
-"""Throwaway Redis and PostgreSQL servers, started from their binaries on a free loopback port."""
+"""Throwaway Redis, PostgreSQL and S3 servers, each on a free loopback port."""
 
 import os
 import shutil
 import signal
 import subprocess
 import tempfile
+import threading
 import uuid
 from pathlib import Path
 
@@ -80,3 +81,38 @@ def new_database(server_url):
     with psycopg.connect(f"{server_url}/postgres", autocommit=True) as connection:
         connection.execute(f"CREATE DATABASE {name}")
     return f"{server_url}/{name}"
+
+
+class Bucket:
+    """moto, standing in for S3. `answers` has the method and the bytes of each answer that it gave."""
+
+    def __init__(self):
+        import boto3
+        from moto.server import DomainDispatcherApplication, create_backend_app
+        from werkzeug.serving import make_server
+
+        moto, self.answers = DomainDispatcherApplication(create_backend_app), []
+
+        def counting(environ, start_response):
+            body = b"".join(moto(environ, start_response))
+            self.answers.append((environ["REQUEST_METHOD"], len(body)))
+            return [body]
+
+        self.server = make_server("127.0.0.1", 0, counting, threaded=True)
+        threading.Thread(target=self.server.serve_forever, args=[0.02], daemon=True).start()
+        url, key, self.name = f"http://127.0.0.1:{self.server.port}", "testing", uuid.uuid4().hex
+        boto3.client(
+            "s3", "us-east-1", endpoint_url=url, aws_access_key_id=key, aws_secret_access_key=key
+        ).create_bucket(Bucket=self.name)
+        self.variables = {
+            "RAINWITNESS_STORAGE": f"s3://{self.name}/site",
+            "AWS_ENDPOINT_URL": url,
+            "AWS_ACCESS_KEY_ID": key,
+            "AWS_SECRET_ACCESS_KEY": key,
+            "AWS_DEFAULT_REGION": "us-east-1",
+            "AWS_EC2_METADATA_DISABLED": "true",
+        }
+
+    def stop(self):
+        self.server.shutdown()
+        self.server.server_close()

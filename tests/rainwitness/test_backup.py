@@ -4,37 +4,13 @@ import threading
 import zipfile
 from contextlib import closing
 
-import boto3
-import pytest
 import requests
 from django.core.files.base import ContentFile
-from moto.server import ThreadedMotoServer
 
 from groundwork.storage import HELD, DurableStorage, walk
 from tests.rainwitness import mornings
 from tests.servers import new_database
-from tests.sites import Site, free_port
-
-
-@pytest.fixture
-def bucket():
-    """The variables for a local stand-in of S3."""
-    port = free_port()
-    server = ThreadedMotoServer("127.0.0.1", port, verbose=False)
-    server.start()
-    url, key = f"http://127.0.0.1:{port}", "testing"
-    boto3.client(
-        "s3", "us-east-1", endpoint_url=url, aws_access_key_id=key, aws_secret_access_key=key
-    ).create_bucket(Bucket="rain")
-    yield {
-        "RAINWITNESS_STORAGE": "s3://rain/site",
-        "AWS_ENDPOINT_URL": url,
-        "AWS_ACCESS_KEY_ID": key,
-        "AWS_SECRET_ACCESS_KEY": key,
-        "AWS_DEFAULT_REGION": "us-east-1",
-        "AWS_EC2_METADATA_DISABLED": "true",
-    }
-    server.stop()
+from tests.sites import Site
 
 
 def sign_in(site):
@@ -56,9 +32,13 @@ def everything(morning, browser):
     return [answer.content for answer in answers]
 
 
-def test_a_running_site_moves_to_postgresql_and_s3_and_back_unchanged(tmp_path, postgres_server, bucket):
+def test_a_running_site_moves_to_postgresql_and_s3_and_back_unchanged(
+    tmp_path, postgres_server, bucket_server
+):
     first, last = Site(tmp_path / "first"), Site(tmp_path / "last")
-    moved = Site(tmp_path / "moved", DATABASE_URL=new_database(postgres_server.url), **bucket)
+    moved = Site(
+        tmp_path / "moved", DATABASE_URL=new_database(postgres_server.url), **bucket_server.variables
+    )
     morning = mornings.prepare(first, "tubma")["tubma"]
     try:
         first.serve()
