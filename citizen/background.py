@@ -13,11 +13,22 @@ from groundwork import jobs
 from radar.models import Radar
 from radar.signals import hours_changed
 
+PHOTO_SWEEP_SECONDS = 24 * 3600
+
 jobs.register("photo", "citizen.photos.prepare", queue="photos")
+jobs.register("photo-sweep", "citizen.photos.sweep", queue="photos")
 jobs.register("screen", "citizen.screening.screen", rests=True)
 jobs.register("recheck", "citizen.rechecking.recheck")
 jobs.register("review", "citizen.policy.review")
 jobs.every(60, policy.request_reviews)
+
+
+def sweep_photos() -> None:
+    for network in Network.objects.all():
+        jobs.request("photo-sweep", network.pk, scope=network.slug)
+
+
+jobs.every(PHOTO_SWEEP_SECONDS, sweep_photos)
 
 
 @receiver(hours_changed)

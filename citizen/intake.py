@@ -83,8 +83,26 @@ def receive(
     for submission in submissions:
         _validate(network, submission)
     # Files go to the disk first and outside the transaction: a row never names a photo that is not there.
-    kept = {s.id: photos.keep(network, s.photo) for s in submissions if s.photo}
+    kept = {n: photos.keep(network, s.photo, author) for n, s in enumerate(submissions) if s.photo}
+    try:
+        receipts = _store(network, submissions, kept, source, author)
+    except Refused:  # after any other error the commit may yet have happened, so the sweep decides
+        photos.discard(file.name for file in kept.values())
+        raise
+    photos.discard(file.name for n, file in kept.items() if not receipts[n].created)
+    return receipts
+
+
+def _store(
+    network: Network,
+    submissions: Sequence[Submission],
+    kept: dict[int, photos.KeptFile],
+    source: str,
+    author: Person | None,
+) -> list[Receipt]:
     with _turn(), transaction.atomic():
+        if kept and author and not _hold(author):
+            raise Refused(submissions[0], "photo", "This account has just been erased.")
         Station.lock({submission.station.pk for submission in submissions})
         known: dict[UUID, Reading] = {}
         for ids in batches(submission.id for submission in submissions):
@@ -102,12 +120,16 @@ def receive(
         ]
         _insert([reading for _submission, reading in new])
         _settle(network, new, author)
-        for submission, receipt in zip(submissions, receipts, strict=True):
-            if submission.photo and (file := kept.pop(submission.id, None)):
-                (photos.attach if receipt.created else photos.attach_later)(receipt.reading, file)
+        for n, file in kept.items():
+            (photos.attach if receipts[n].created else photos.attach_later)(receipts[n].reading, file)
         if new:
             jobs.request("screen", network.pk, scope=network.slug)
     return receipts
+
+
+def _hold(author: Person) -> bool:
+    """Keeps erasure waiting until the photo has its row. False if it came first."""
+    return Person.objects.select_for_update(no_key=True).filter(pk=author.pk).exists()
 
 
 def _turn() -> AbstractContextManager[Any]:

@@ -3,7 +3,7 @@
 import json
 import shutil
 import zipfile
-from functools import partial
+from itertools import chain
 from typing import IO, Any
 
 from django.contrib.sessions.models import Session
@@ -12,9 +12,10 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models, transaction
 from django.utils.translation import gettext as _
 
-from citizen.flagging import batches
+from citizen import photos
 from citizen.models import Member, Network, Person, Photo, Reading, Role
 from groundwork.errors import InputError
+from groundwork.storage import walk
 
 READING_FIELDS = (
     *("id", "day", "observed_at", "emptied_at", "rain_mm", "trace", "overflowed", "note"),
@@ -72,15 +73,14 @@ def require_successor(person: Person, networks: models.QuerySet[Network]) -> Non
 def erase(person: Person) -> None:
     """Remove the account, its photos, notes and phone locations. Amounts and times stay, with no author."""
     require_successor(person, Network.objects.all())
-    photos = Photo.objects.filter(reading__author=person)
-    columns = [field.name for field in Photo._meta.fields if isinstance(field, models.FileField)]
-    files = {name for row in photos.values_list(*columns) for name in row if name}
-    digests = set(photos.values_list("sha256", flat=True))
-    photos.delete()
-    for some in batches(digests):  # files are named by content, so another person's photo may share one
-        files -= {name for row in Photo.objects.filter(sha256__in=some).values_list(*columns) for name in row}
+    # An upload under way either ends before this, or finds the person gone.
+    Person.objects.select_for_update().filter(pk=person.pk).exists()
+    own = Photo.objects.filter(reading__author=person)
+    files = {name for row in own.values_list("original", "display", "thumbnail") for name in row if name}
+    folders = [photos.folder(pk, person.pk) for pk in Network.objects.values_list("pk", flat=True)]
+    own.delete()
     person.readings.update(note="", latitude=None, longitude=None, accuracy_m=None)
     Session.objects.filter(pk__in=person.phones.values("session")).delete()
     person.delete()
-    for name in files:
-        transaction.on_commit(partial(default_storage.delete, name), robust=True)
+    sent = (name for folder in folders for name in walk(default_storage, folder, partial=True))
+    transaction.on_commit(lambda: photos.discard(chain(files, sent)))
