@@ -44,7 +44,7 @@ def draw(result: Result, step: str, number: int, layer: str) -> dict[str, Any]:
         if layer == "uncorrected":  # an adjustment can take far longer than the reading
             radar_mm = rain_mm = result.radar.maps(hours, band)
         else:
-            radar_mm, rain_mm, *_ = result.correction.adjustment.maps(result.radar, hours, band)
+            radar_mm, rain_mm, *_ = result.correction.adjustment.maps(result.radar, hours, band, bounds=False)
         radar_mm, rain_mm = (mm[:, -band.start % every :: every, ::every] for mm in (radar_mm, rain_mm))
         seen |= np.isfinite(rain_mm).any(axis=(1, 2))
         parts.append(classify(radar_mm.sum(axis=0), rain_mm.sum(axis=0), step, layer))

@@ -1,5 +1,7 @@
 """The rain page, and the data that its script asks for. The science is imported late, as it loads slowly."""
 
+import json
+import zlib
 from collections.abc import Callable, Collection
 from functools import lru_cache, wraps
 from typing import TYPE_CHECKING, Any
@@ -16,10 +18,11 @@ from citizen.models import Network
 from groundwork.errors import InputError
 
 if TYPE_CHECKING:
-    from biascorr.runs import Result
+    from biascorr.downloads.source import Source
 
 LAYERS = "uncorrected", "corrected", "difference"
 STEPS = {"hour": "Hour", "day": "Rain day"}
+KEPT_MAPS = 256  # compressed, each has some tens of kB, and at most about 1 MB
 
 
 class MapThrottle(UserRateThrottle):
@@ -70,32 +73,30 @@ def _data(throttle: type[UserRateThrottle]) -> Callable[[Callable[..., dict[str,
 def overview(request: ReaderRequest, network: Network) -> dict[str, Any]:
     """A method's latest run. For the one that the page `has`, it says only whether that is still current."""
     from biascorr import runs
-    from biascorr.downloads.source import Source
-    from biascorr.explore.overview import overview
 
     if (run := runs.latest(network, request.GET.get("method", ""))) is None:
         raise InputError("There are no radar hours yet.")
     facts = {"run": run.describe(), "is_current": runs.is_current(run, network)}
     if request.GET.get("has") == run.name:
         return facts
-    return facts | overview(_opened(run.name), Source(network, run).stations(public=request.public))
+    return facts | _overview(run.name, request.public)
 
 
 @_data(MapThrottle)
 def rain_map(request: ReaderRequest, network: Network, run: str, number: int) -> dict[str, Any]:
-    from biascorr.explore import gauges, maps
+    from biascorr.explore import gauges
 
-    result = _opened(get_object_or_404(network.runs, name=run).name)
+    result = _opened(get_object_or_404(network.runs, name=run).name).result
     step, layer = _choice(request, "step", STEPS), _choice(request, "layer", LAYERS)
-    return maps.draw(result, step, number, layer) | {"gauges": gauges.at_time(network, result, step, number)}
+    drawn = json.loads(zlib.decompress(_drawn(run, step, number, layer)))
+    return drawn | {"gauges": gauges.at_time(network, result, step, number)}
 
 
 @_data(SeriesThrottle)
 def place(request: ReaderRequest, network: Network, run: str) -> dict[str, Any]:
-    from biascorr.downloads.source import Source
     from biascorr.explore import places
 
-    source, step = Source(network, get_object_or_404(network.runs, name=run)), _choice(request, "step", STEPS)
+    source, step = _opened(get_object_or_404(network.runs, name=run).name), _choice(request, "step", STEPS)
     if "station" in request.GET:
         return places.at_station(source, step, request.GET["station"], public=request.public)
     try:
@@ -112,8 +113,25 @@ def _choice(request: ReaderRequest, name: str, offered: Collection[str]) -> str:
 
 
 @lru_cache(maxsize=4)
-def _opened(name: str) -> "Result":
+def _opened(name: str) -> "Source":
     """A run never changes, and a slider asks for many of its hours in a row."""
-    from biascorr import runs
+    from biascorr.downloads.source import Source
 
-    return runs.load(Run.objects.get(name=name))
+    run = Run.objects.select_related("network").get(name=name)
+    return Source(run.network, run)
+
+
+@lru_cache(maxsize=4)
+def _overview(run: str, public: bool) -> dict[str, Any]:
+    from biascorr.explore.overview import overview
+
+    source = _opened(run)
+    return overview(source.result, source.stations(public=public))
+
+
+@lru_cache(maxsize=KEPT_MAPS)
+def _drawn(run: str, step: str, number: int, layer: str) -> bytes:
+    """Most visitors look at the same few hours: those of the latest storm."""
+    from biascorr.explore import maps
+
+    return zlib.compress(json.dumps(maps.draw(_opened(run).result, step, number, layer)).encode(), 1)

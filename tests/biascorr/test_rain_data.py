@@ -72,8 +72,23 @@ def test_a_large_grid_is_drawn_from_every_nth_pixel_however_it_is_read(
     whole = classes(ask(client, "maps/7")).reshape(GRID.shape)
     monkeypatch.setattr(maps, "MAX_SIDE", 4)
     monkeypatch.setattr(period, "BAND_PIXELS", 3 * GRID.columns)
+    rain._drawn.cache_clear()
+    rain._overview.cache_clear()
     assert client.get(f"{PAGE}overview/").json()["grid"]["stride"] == 4
     assert classes(ask(client, "maps/7")).tolist() == whole[::4, ::4].ravel().tolist()
+
+
+def test_a_map_is_drawn_once_for_each_run_but_its_gauges_are_live(network, researcher, client, monkeypatch):
+    drawn, draw = [], maps.draw
+    monkeypatch.setattr(maps, "draw", lambda *arguments: drawn.append(arguments[1:]) or draw(*arguments))
+    first = ask(client, "maps/7").json()
+    GaugeHour.objects.filter(station__code="A0").update(rain_mm=77)
+    again = ask(client, "maps/7").json()
+    assert (again["classes"], again["gauges"]["A0"][0]) == (first["classes"], 77)
+    assert drawn == [("hour", 7, "corrected")]
+    network.mark_changed()
+    Job.objects.all().delete()
+    assert ask(client, "maps/7").json()["classes"] != first["classes"]
 
 
 def test_a_missing_map_says_why(db, client):
