@@ -5,18 +5,22 @@ import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
+from typing import Any
 
 import waitress
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
+from waitress.server import BaseWSGIServer
 
 from groundwork.errors import InputError
 from rainwitness import startup, workers
+from rainwitness.admission import FIELDS_BYTES, RADAR_BYTES
+from rainwitness.connections import Connection, Dispatcher
 
 THREADS = 8
 MAX_CONNECTIONS = 400  # each may also hold two files open, and the usual limit is 1,024
-MAX_REQUEST_BYTES = 550 * 10**6  # above the largest radar upload
+MAX_REQUEST_BYTES = RADAR_BYTES + FIELDS_BYTES  # on any route, for whoever sets a proxy's limit
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
@@ -31,18 +35,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
 
 
-def serve(host: str, port: int, banner: Callable[[str], str], *, with_workers: bool = True) -> None:
-    """Serve until stopped. `banner` takes the site's address and gives what to print once listening."""
-    startup.require_storage()
-    startup.warn(public=host not in LOOPBACK)
+def listen(host: str, port: int) -> Any:
+    """A waitress server, ready to `run`."""
     behind_proxy = {
         "url_scheme": "https",
         "trusted_proxy": settings.TRUSTED_PROXY,
         "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
     }
+    sockets: dict[int, Any] = {}
     try:
         server = waitress.create_server(
             get_wsgi_application(),
+            map=sockets,
             host=host,
             port=port,
             threads=THREADS,
@@ -50,12 +54,24 @@ def serve(host: str, port: int, banner: Callable[[str], str], *, with_workers: b
             connection_limit=MAX_CONNECTIONS,
             asyncore_use_poll=True,
             recv_bytes=2**19,  # a photo in one read, not forty
-            max_request_body_size=MAX_REQUEST_BYTES,
+            max_request_body_size=sys.maxsize,  # `admission` has a limit for each route, and says why
             **behind_proxy if settings.HTTPS else {},
         )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot listen on {host}:{port}: {cause}. Try another --port or --host.") from error
+    dispatcher = Dispatcher(server.task_dispatcher)
+    for listener in sockets.values():  # a host's name may have several addresses
+        if isinstance(listener, BaseWSGIServer):
+            listener.channel_class, listener.task_dispatcher = Connection, dispatcher
+    return server
+
+
+def serve(host: str, port: int, banner: Callable[[str], str], *, with_workers: bool = True) -> None:
+    """Serve until stopped. `banner` takes the site's address and gives what to print once listening."""
+    startup.require_storage()
+    startup.warn(public=host not in LOOPBACK)
+    server = listen(host, port)
     name = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     settings.ALLOWED_HOSTS.append(name)
     address = settings.SITE_URL or f"http://{name}:{port}"
