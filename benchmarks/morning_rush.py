@@ -20,8 +20,8 @@ import numpy as np
 import requests
 from PIL import Image, ImageFilter
 
-from tests.servers import Postgres, Redis, new_database
-from tests.sites import Site, free_port, wait_for
+from tests.servers import Postgres, Redis
+from tests.sites import Site, free_port, new_database, wait_for
 
 VOLUNTEERS, SECONDS, HISTORY_DAYS = 2000, 60, 10
 DUE = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)

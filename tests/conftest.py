@@ -1,13 +1,16 @@
 import os
+import threading
 from pathlib import Path
 
 import pytest
+import requests
+from django.db import connections
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
 from rainwitness import environment
 from tests.servers import Bucket, Postgres, Redis
-from tests.sites import Site, require_program
+from tests.sites import POSTGRES, Site, require_program, wait_for
 
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, database=None
@@ -15,9 +18,13 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(items):
-    """On PostgreSQL, run again only what can tell the difference."""
-    if os.environ.get("RAINWITNESS_TEST_POSTGRES"):
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="on PostgreSQL, run every test")
+
+
+def pytest_collection_modifyitems(config, items):
+    """On PostgreSQL, run again only the tests that use the database in this process, unless asked for all."""
+    if POSTGRES and not config.getoption("all"):
         fixtures = {"db", "transactional_db", "live_server"}
         items[:] = [i for i in items if i.get_closest_marker("django_db") or fixtures & set(i.fixturenames)]
 
@@ -31,6 +38,20 @@ def _own_files(settings, tmp_path):
 def _own_language():
     """A request leaves its language active on the thread."""
     translation.deactivate()
+
+
+@pytest.fixture(autouse=True)
+def _requests_finish(request, _own_files):
+    """The live server outlasts a test. A request still at work would deadlock with emptying the tables."""
+    if "live_server" not in request.fixturenames:
+        yield
+        return
+    server, earlier = request.getfixturevalue("live_server"), set(threading.enumerate())
+    yield
+    # Connections are accepted in order, so by this answer every earlier one has its thread.
+    requests.get(f"{server.url}/static/none", headers={"Connection": "close"})
+    at_work = [t for t in set(threading.enumerate()) - earlier if "process_request" in t.name]
+    wait_for(lambda: not any(thread.is_alive() for thread in at_work), "the live server's requests")
 
 
 @pytest.fixture(scope="session")
@@ -52,17 +73,29 @@ def site(tmp_path):
 
 
 @pytest.fixture
-def browser():
-    # Not session-wide: Playwright's event loop would make Django refuse later tests' queries.
+def playwright(monkeypatch):
+    """It keeps an event loop in this thread. Django then refuses queries, and opens other connections."""
     from playwright.sync_api import sync_playwright
 
-    path = require_program(
-        os.environ.get("RAINWITNESS_TEST_BROWSER", "chromium"), "chromium-browser", "google-chrome"
-    )
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-        yield chromium
-        chromium.close()
+        yield playwright
+        connections.close_all()
+
+
+@pytest.fixture(scope="session")
+def chromium_path():
+    name = os.environ.get("RAINWITNESS_TEST_BROWSER", "chromium")
+    return require_program(name, "chromium-browser", "google-chrome")
+
+
+@pytest.fixture
+def browser(playwright, chromium_path):
+    chromium = playwright.chromium.launch(
+        executable_path=chromium_path, args=["--disable-gpu", "--disable-quic"]
+    )
+    yield chromium
+    chromium.close()
 
 
 @pytest.fixture

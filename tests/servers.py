@@ -9,7 +9,6 @@ import threading
 import uuid
 from pathlib import Path
 
-import psycopg
 import redis
 
 from tests.sites import end, free_port, require_program, wait_for
@@ -74,13 +73,6 @@ class Postgres:
         if (self.folder / "data/postmaster.pid").exists():
             self.crash()
         shutil.rmtree(self.folder)
-
-
-def new_database(server_url):
-    name = f"site_{uuid.uuid4().hex}"
-    with psycopg.connect(f"{server_url}/postgres", autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
-    return f"{server_url}/{name}"
 
 
 class Bucket:

@@ -8,12 +8,14 @@ import socket
 import subprocess
 import sys
 import time
+import uuid
 from pathlib import Path
 
 import pytest
 import requests
 
 ROOT = Path(__file__).resolve().parents[1]
+POSTGRES = os.environ.get("RAINWITNESS_TEST_POSTGRES")  # the server of `scripts/test --postgres`
 
 
 def lacking(what):
@@ -48,11 +50,24 @@ def end(process):
     process.wait()
 
 
+def new_database(server_url):
+    import psycopg
+
+    name = f"site_{uuid.uuid4().hex}"
+    with psycopg.connect(f"{server_url}/postgres", autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+    return f"{server_url}/{name}"
+
+
 class Site:
+    """It has the kind of database that the tests run on. `DATABASE_URL=""` asks for SQLite."""
+
     def __init__(self, folder, command=(sys.executable, ROOT / "manage.py"), home=None, **variables):
         self.folder, self.command = Path(folder), [str(word) for word in command]
         self.folder.mkdir(parents=True, exist_ok=True)
         self.home = home or self.folder / "home"
+        if POSTGRES and "DATABASE_URL" not in variables:
+            variables["DATABASE_URL"] = new_database(POSTGRES)
         self.env = os.environ | {"RAINWITNESS_HOME": str(self.home)} | variables
         self.env.pop("DJANGO_SETTINGS_MODULE", None)
         self.port = free_port()

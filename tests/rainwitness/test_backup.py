@@ -1,16 +1,13 @@
 import re
-import sqlite3
 import threading
 import zipfile
-from contextlib import closing
 
 import requests
 from django.core.files.base import ContentFile
 
 from groundwork.storage import HELD, DurableStorage, walk
 from tests.rainwitness import mornings
-from tests.servers import new_database
-from tests.sites import Site
+from tests.sites import Site, new_database
 
 
 def sign_in(site):
@@ -35,7 +32,7 @@ def everything(morning, browser):
 def test_a_running_site_moves_to_postgresql_and_s3_and_back_unchanged(
     tmp_path, postgres_server, bucket_server
 ):
-    first, last = Site(tmp_path / "first"), Site(tmp_path / "last")
+    first, last = Site(tmp_path / "first", DATABASE_URL=""), Site(tmp_path / "last", DATABASE_URL="")
     moved = Site(
         tmp_path / "moved", DATABASE_URL=new_database(postgres_server.url), **bucket_server.variables
     )
@@ -88,10 +85,10 @@ def test_newer_data_and_damaged_backups_are_refused(site, tmp_path):
         archive.writestr("format", "99")
     assert "newer Rainwitness" in empty.attempt("restore", newer).stderr
 
-    with closing(sqlite3.connect(site.home / "rainwitness.sqlite3")) as database, database:
-        database.execute(
-            "INSERT INTO django_migrations VALUES (9999, 'citizen', '9999_future', '2099-01-01')"
-        )
+    future = "INSERT INTO django_migrations VALUES (9999, 'citizen', '9999_future', '2099-01-01')"
+    site.run(
+        "shell", "-v0", "-c", f"from django.db import connection; connection.cursor().execute({future!r})"
+    )
     assert "newer Rainwitness" in site.attempt("serve").stderr
     (empty.home / "format").write_text("99\n")
     assert "newer Rainwitness" in empty.attempt("init").stderr

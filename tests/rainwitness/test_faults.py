@@ -17,8 +17,8 @@ from celery import Celery
 from groundwork import broker
 from tests.rainwitness import mornings
 from tests.rainwitness.mornings import AMOUNTS, DAYS
-from tests.servers import Postgres, Redis, new_database
-from tests.sites import Site, end, lacking, wait_for
+from tests.servers import Postgres, Redis
+from tests.sites import Site, end, lacking, new_database, wait_for
 
 NETWORKS = ["calm", "web", "worker", "stopped", "frozen", "wiped", "postgres", "twice", "race"]
 QUICK = {"RAINWITNESS_JOB_LEASE_SECONDS": "4"}
@@ -205,7 +205,7 @@ def small_disk(tmp_path):
 
 
 def test_an_embedded_site_refuses_readings_on_a_full_disk_and_recovers(production, small_disk, tmp_path):
-    site = Site(tmp_path / "site", home=small_disk / "home", **QUICK)
+    site = Site(tmp_path / "site", home=small_disk / "home", DATABASE_URL="", **QUICK)
     morning = mornings.prepare(site, "full")["full"]
     try:
         site.serve()

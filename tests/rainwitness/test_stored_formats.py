@@ -54,7 +54,8 @@ def unpack_as_data_folder(backup, home):
 @pytest.mark.parametrize("way", ["restored", "upgraded in place"])
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_a_stored_site_opens_with_the_same_numbers(tmp_path, request, version, way):
-    backup, site = STORED / f"format-{version}.zip", Site(tmp_path)
+    site = Site(tmp_path) if way == "restored" else Site(tmp_path, DATABASE_URL="")
+    backup = STORED / f"format-{version}.zip"
     expected = json.loads(backup.with_suffix(".json").read_text())
     request.addfinalizer(site.stop)
     if way == "restored":

@@ -1,6 +1,5 @@
 """A phone-sized Chromium, and the site behind a signal that the test can cut."""
 
-import os
 import socket
 import threading
 from socketserver import ThreadingMixIn
@@ -14,7 +13,6 @@ from django.utils import timezone
 from citizen import invitations
 from citizen.science.days import DAY
 from tests.factories import make_network, make_reading, make_station
-from tests.sites import require_program
 
 # Not localhost to the browser, and so as insecure as an address on a LAN.
 LAN_HOST = "gauge.test"
@@ -33,7 +31,6 @@ class Handler(WSGIRequestHandler):
 
 
 class Server(ThreadingMixIn, WSGIServer):
-    daemon_threads = True
     request_queue_size = 64
 
     def __init__(self):
@@ -57,10 +54,8 @@ class Server(ThreadingMixIn, WSGIServer):
 
 
 @pytest.fixture
-def server(transactional_db, settings, monkeypatch):
-    if os.environ.get("RAINWITNESS_TEST_POSTGRES"):
-        pytest.skip("the browser cannot tell one database from another")
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop in this thread
+def server(transactional_db, settings):
+    """Closing it waits for its requests, so that none meets the emptying of the tables."""
     settings.ALLOWED_HOSTS = ["127.0.0.1", LAN_HOST]
     with Server() as server:
         threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
@@ -71,15 +66,15 @@ def server(transactional_db, settings, monkeypatch):
 class Phone:
     """Its storage lasts when the browser is closed and opened again."""
 
-    def __init__(self, playwright, folder):
-        self.playwright, self.folder, self.context, self.errors = playwright, folder, None, []
+    def __init__(self, playwright, program, folder):
+        self.playwright, self.program, self.folder = playwright, program, folder
+        self.context, self.errors = None, []
 
     def open(self, **options):
         self.close()
-        browser = os.environ.get("RAINWITNESS_TEST_BROWSER", "chromium")
         self.context = self.playwright.chromium.launch_persistent_context(
             self.folder,
-            executable_path=require_program(browser, "chromium-browser", "google-chrome"),
+            executable_path=self.program,
             args=["--disable-gpu", "--disable-quic", f"--host-resolver-rules=MAP {LAN_HOST} 127.0.0.1"],
             viewport={"width": 360, "height": 640},
             is_mobile=True,
@@ -97,14 +92,13 @@ class Phone:
 
 
 @pytest.fixture
-def phone(server, tmp_path):
-    from playwright.sync_api import expect, sync_playwright
+def phone(server, playwright, chromium_path, tmp_path):
+    from playwright.sync_api import expect
 
     expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        phone = Phone(playwright, tmp_path / "phone")
-        yield phone
-        phone.close()
+    phone = Phone(playwright, chromium_path, tmp_path / "phone")
+    yield phone
+    phone.close()
     assert phone.errors == []
 
 
