@@ -85,20 +85,14 @@ def _require_self_contained(data: bytes) -> None:
     """HDF5 can take values from other files, which on a server are not the sender's to read."""
     import h5py
 
-    def check(name: str, link: Any) -> None:
-        item = file[name] if isinstance(link, h5py.HardLink) else None
-        if item is None or (isinstance(item, h5py.Dataset) and (item.external or item.is_virtual)):
-            faults.append(f"{quote(name)} is a link to data elsewhere. Save the file with its own values.")
-        elif isinstance(item, h5py.Dataset):
-            chunk = int(np.prod(item.chunks or 1, dtype=float)) * item.dtype.itemsize
-            if max(chunk, item.nbytes) > limits.MAX_UNPACKED_BYTES:
-                faults.append(f"{quote(name)} unpacks to too much. Split the file into smaller ones.")
+    from radar.formats.hdf5 import checked_datasets
 
-    faults: list[str] = []
     with h5py.File(io.BytesIO(data)) as file:
-        file.visititems_links(check)
-    if faults:
-        raise InputError(faults[0])
+        for dataset in checked_datasets(file, max_objects=10 * limits.MAX_PLACES):  # each may have a group
+            chunk = int(np.prod(dataset.chunks or 1, dtype=float)) * dataset.dtype.itemsize
+            if max(chunk, dataset.nbytes) > limits.MAX_UNPACKED_BYTES:
+                name = quote(dataset.name.lstrip("/"))
+                raise InputError(f"{name} unpacks to too much. Split the file into smaller ones.")
 
 
 def _find(group: Any, role: str, names: tuple[str, ...]) -> Any:

@@ -2,17 +2,21 @@
 
 import bz2
 import gzip
+import os
 import zipfile
 import zlib
 
 import h5py
 import netCDF4
+import numcodecs
 import numpy as np
 import pytest
 import rasterio
 from rasterio.transform import Affine
 
+from citizen.tables import opensense
 from groundwork.errors import InputError
+from radar import uploads
 from tests.radar.formats import writers
 from tests.radar.formats.writers import (
     MAP,
@@ -97,16 +101,52 @@ def test_a_huge_declared_netcdf_variable_is_refused_unread(path, shape):
 
 
 def test_an_hdf5_chunk_that_unpacks_past_its_declared_size_is_refused(path, monkeypatch):
-    monkeypatch.setattr("radar.formats.hdf5._HARMLESS_CHUNK_BYTES", 0)
+    monkeypatch.setattr("radar.formats.hdf5_chunks._HARMLESS_DEFLATE_BYTES", 0)
     tree = odim_image()
     with h5py.File(write_hdf5(path, tree), "a") as file:
         del file[DATA]
         file.create_dataset(DATA, data=tree[DATA], compression="gzip", shuffle=True, fletcher32=True)
     assert_map_is_in_place(read(path))
     with h5py.File(path, "a") as file:
-        file[DATA].id.write_direct_chunk((0, 0), zlib.compress(MEGABYTE))
+        file[DATA].id.write_direct_chunk((0, 0), zlib.compress(MEGABYTE) + bytes(4), filter_mask=1)
+    with pytest.raises(InputError, match="more than it declares"):  # though it skips the shuffle
+        read(path)
+    with pytest.raises(InputError, match="more than it declares"):
+        opensense.read_places(path.read_bytes())
+    os.truncate(path, uploads.MAX_BYTES)
     with pytest.raises(InputError, match="more than it declares"):
         read(path)
+
+
+@pytest.mark.parametrize(
+    ("compression", "pack"),
+    [
+        ("bzip2", bz2.compress),
+        ("zstd", numcodecs.Zstd().encode),
+        ("blosc_lz4", numcodecs.Blosc().encode),
+        ("szip", lambda data: len(data).to_bytes(4, "little") + bytes(99)),
+    ],
+    ids=["bzip2", "zstd", "blosc", "szip"],
+)
+def test_each_compressor_of_netcdf_is_read_but_not_past_the_declared_size(path, compression, pack):
+    with netCDF4.Dataset(save(cf_map(), path), "a") as dataset:
+        dataset.createDimension("n", 4096)
+        dataset.createVariable("more", "f4", "n", compression=compression, chunksizes=[4096])[:] = 1
+    assert_map_is_in_place(read(path))
+    with h5py.File(path, "a") as file:
+        file["more"].id.write_direct_chunk((0,), pack(MEGABYTE))
+    with pytest.raises(InputError, match="more than it declares"):
+        read(path)
+
+
+def test_a_chunk_that_was_shuffled_after_it_was_compressed_is_read(path):
+    storage = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    storage.set_chunk((10**5,))
+    storage.set_deflate(1)
+    storage.set_shuffle()
+    with h5py.File(write_hdf5(path, odim_image()), "a") as file:
+        file.create_dataset("more", data=np.random.default_rng(0).random(10**5), dcpl=storage)
+    assert_map_is_in_place(read(path))
 
 
 def test_a_huge_declared_geotiff_is_refused_unread(path):
