@@ -14,6 +14,7 @@ from citizen.views import (
     offline,
     photos,
     radar,
+    radar_upkeep,
     report,
     station,
     stations,
@@ -39,6 +40,9 @@ network_pages = [
     path("members/", members.members, name="members"),
     path("radar/", radar.radar_files, name="radar"),
     path("radar/settings/", radar.radar_settings, name="radar_settings"),
+    path("radar/clutter/", radar_upkeep.clutter_map, name="radar_clutter"),
+    path("radar/remove/", radar_upkeep.remove_scans, name="remove_scans"),
+    path("radar/rebuild/", radar_upkeep.rebuild, name="rebuild_radar"),
     path("radar/clear/", radar.clear_failed_files, name="clear_failed_radar_files"),
     path("members/<int:pk>/", members.member, name="member"),
 ]

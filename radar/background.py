@@ -15,6 +15,8 @@ TIDY_SECONDS = 6 * 3600
 jobs.register("radar-day", "radar.building.build_day", queue="radar")
 jobs.register("radar-upload", "radar.uploads.import_upload", queue="radar")
 jobs.register("radar-folder", "radar.feeds.import_watched_folder", queue="radar")
+jobs.register("radar-clutter", "radar.clutter_proposals.work_out", queue="radar")
+jobs.register("radar-removal", "radar.scans.remove_requested", queue="radar")
 jobs.register("radar-tidy", "radar.tidying.tidy", queue="radar")
 
 
@@ -26,6 +28,10 @@ def request_days(radar: Radar, days: Iterable[date]) -> None:
 
 def days_waiting(radar: Radar) -> QuerySet[Job]:
     return Job.objects.filter(kind="radar-day", scope=radar.slug)
+
+
+def removals_waiting(radar: Radar) -> QuerySet[Job]:
+    return Job.objects.filter(kind="radar-removal", scope=radar.slug)
 
 
 def look_at_watched_folders() -> None:

@@ -1,6 +1,8 @@
 """A radar's clutter map. Its pixels are missing in every hour."""
 
+import io
 import uuid
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import cast
@@ -13,16 +15,17 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from groundwork.errors import InputError
-from radar import scans, tiles
+from radar import readers, scans, tiles
 from radar.background import request_days
-from radar.formats import ReadOptions, read_scans
+from radar.formats import ReadOptions
 from radar.models import Radar
 from radar.science.clutter import find_clutter
 from radar.science.grid import Grid
 from radar.science.scan import Quantity
-from radar.science.windows import Window, overlap, reframe, resample
+from radar.science.windows import Window, reframe
 from radar.science.zr import rain_rate
 
+EXCESS = 0.2
 SAMPLE_SCANS = 1000
 LEAST_SCANS = 100
 LEAST_SPAN = timedelta(days=3)
@@ -43,10 +46,7 @@ def set_clutter(radar: Radar, mask: NDArray[np.bool_] | None) -> None:
     """Use a map on the radar's grid, or none, and rebuild the hours."""
     name, window = "", radar.window
     if mask is not None and mask.any():
-        if mask.mean() > 0.5:
-            raise InputError(
-                f"This marks {mask.mean():.0%} of the grid as clutter. Is it the wrong way round?"
-            )
+        require_credible(mask)
         content = ContentFile(tiles.compress(mask.astype(np.float32)))
         name = default_storage.save(f"radar/{radar.slug}/clutter/{uuid.uuid4().hex}", content)
     with transaction.atomic():
@@ -56,7 +56,22 @@ def set_clutter(radar: Radar, mask: NDArray[np.bool_] | None) -> None:
         request_days(radar, scans.days_of(radar.scans.all()))
 
 
-def from_archive(radar: Radar, *, excess: float = 0.2) -> NDArray[np.bool_]:
+def require_credible(mask: NDArray[np.bool_]) -> None:
+    if mask.mean() > 0.5:
+        raise InputError(f"This marks {mask.mean():.0%} of the grid as clutter. Is it the wrong way round?")
+
+
+def describe(mask: NDArray[np.bool_]) -> str:
+    return f"{mask.sum():,} of {mask.size:,} pixels ({mask.mean():.2%})"
+
+
+def as_png(mask: NDArray[np.bool_]) -> bytes:
+    """White at clutter, as `from_file` reads it."""
+    Image.fromarray(mask).convert("L").save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
+
+def from_archive(radar: Radar, *, excess: float = EXCESS) -> NDArray[np.bool_]:
     """The map that scans spread over the whole archive give."""
     ids, times = [], []
     for pk, time in radar.scans.order_by("time").values_list("pk", "time"):
@@ -77,18 +92,22 @@ def from_archive(radar: Radar, *, excess: float = 0.2) -> NDArray[np.bool_]:
     return find_clutter(rates, excess=excess)
 
 
-def from_file(radar: Radar, path: Path, *, variable: str | None = None) -> NDArray[np.bool_]:
+def from_file(
+    radar: Radar, path: Path, *, variable: str | None = None, name: str | None = None
+) -> NDArray[np.bool_]:
     """Clutter is light in a PNG of the grid's size, or above 0 in any grid that a radar file may be."""
-    grid = require_grid(radar)
+    grid, name = require_grid(radar), name or path.name
     with path.open("rb") as file:
         is_png = file.read(4) == PNG_SIGNATURE
     if is_png:
-        return _from_png(path, grid)
+        return _from_png(path, name, grid)
     # A map has neither a unit nor a time, so the reader is given some.
-    scan = next(read_scans(path, ReadOptions(variable=variable, units="mm/h", time="2000-01-01T00:00Z")))
-    if not overlap(scan.grid, grid):
-        raise InputError(f"{path.name} is a map of another place than the radar's grid.")
-    return resample(scan.values, scan.grid, grid) > 0
+    options = ReadOptions(variable=variable, units="mm/h", time="2000-01-01T00:00Z")
+    contents = readers.read(path, name, options, replace(scans.target(radar), regrid=True))
+    if contents.error:
+        raise InputError(contents.error)
+    data = next(contents.take()).data
+    return tiles.read(io.BytesIO(data), 0, len(data)).reshape(grid.shape) > 0
 
 
 def require_grid(radar: Radar) -> Grid:
@@ -97,15 +116,15 @@ def require_grid(radar: Radar) -> Grid:
     raise InputError("Import some radar files first, so that the grid is known.")
 
 
-def _from_png(path: Path, grid: Grid) -> NDArray[np.bool_]:
+def _from_png(path: Path, name: str, grid: Grid) -> NDArray[np.bool_]:
     try:
-        with Image.open(path) as image:
+        with Image.open(path, formats=["PNG"]) as image:
             if image.size != (grid.columns, grid.rows):
                 raise InputError(
-                    f"{path.name} is {image.width} wide and {image.height} high, "
+                    f"{name} is {image.width} wide and {image.height} high, "
                     f"but the grid is {grid.columns} wide and {grid.rows} high."
                 )
             grey = np.asarray(image.convert("L"))
     except (OSError, Image.DecompressionBombError) as error:
-        raise InputError(f"{path.name} cannot be read: {error}") from error
+        raise InputError(f"{name} cannot be read: {error}") from error
     return grey > grey.max() / 2

@@ -80,6 +80,21 @@ class Radar(models.Model):
         return crop(source, window) if source and window else None
 
 
+class ClutterProposal(models.Model):
+    """A clutter map that a coordinator asked for, and looks at before it is used."""
+
+    radar = models.OneToOneField(Radar, models.CASCADE, related_name="+")
+    # It comes from an upload, or else from the stored scans.
+    upload = models.FileField(max_length=200, blank=True)
+    name = models.CharField(max_length=255, blank=True)
+    variable = models.CharField(max_length=100, blank=True)
+    excess = models.FloatField()
+    # The result is a PNG, with the fields of the Grid that it is on, or else why there is none.
+    picture = models.FileField(max_length=200, blank=True)
+    grid = models.JSONField(null=True)
+    error = models.TextField(blank=True)
+
+
 class RadarFile(models.Model):
     """What became of a file. It lets an import resume, and shows the coordinator what is stuck."""
 

@@ -89,7 +89,8 @@ def require_same_grid(found: Grid, expected: Grid) -> None:
         raise InputError(
             f"The grid has changed. This scan has {describe(found)}, but the earlier ones have "
             f"{describe(expected)}. If it does belong here, turn on regridding in the radar's settings "
-            "(set_radar --regrid). If the earlier ones do not, remove them (remove_scans --all)."
+            "(set_radar --regrid). If the earlier ones do not, remove them on the Radar page "
+            "(remove_scans --all)."
         )
 
 

@@ -14,6 +14,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
+from groundwork import jobs
 from groundwork.errors import InputError
 from radar import tiles
 from radar.background import request_days
@@ -70,15 +71,37 @@ def load(stored: Iterable[StoredScan], window: Window) -> Iterator[NDArray[np.fl
         except tiles.FAULTS as error:
             raise InputError(
                 f"The scans in {pack_row.file} cannot be read ({error}). Restore that file from a backup, "
-                "or remove that date's scans with remove_scans and import them again."
+                "or remove that date's scans (on the Radar page, or with remove_scans) and import them again."
             ) from error
 
 
-def remove(radar: Radar, between: tuple[datetime, datetime] | None) -> int:
+def rebuild(radar: Radar) -> None:
+    """Have every hour worked out again, whether or not its inputs have changed."""
+    with transaction.atomic():
+        radar.grid_days.filter(current=True).update(fingerprints="")
+        request_days(radar, days_of(radar.scans.all()))
+
+
+def request_removal(radar: Radar, between: tuple[datetime, datetime], last_id: int) -> None:
+    """Leave `remove` to a worker. However late that is, it spares scans stored after the one with this id."""
+    first, last = (time.isoformat() for time in between)
+    jobs.request("radar-removal", f"{radar.pk}/{first}/{last}/{last_id}", scope=radar.slug)
+
+
+def remove_requested(key: str) -> None:
+    """The job."""
+    radar_id, first, last, last_id = key.split("/")
+    if radar := Radar.objects.filter(pk=radar_id).first():
+        remove(radar, (datetime.fromisoformat(first), datetime.fromisoformat(last)), last_id=int(last_id))
+
+
+def remove(radar: Radar, between: tuple[datetime, datetime] | None, *, last_id: int | None = None) -> int:
     """Delete the scans between two times, or all, and rebuild their hours. Gives their number."""
     with transaction.atomic():
         radar.lock()
         doomed = radar.scans.filter(time__range=between) if between else radar.scans.all()
+        if last_id is not None:
+            doomed = doomed.filter(pk__lte=last_id)
         request_days(radar, days_of(doomed))
         count, _ = doomed.delete()
         _drop_empty_packs(radar.packs.all())

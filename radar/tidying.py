@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
+from itertools import chain
 
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 from django.db.models import Exists, ForeignObjectRel, OuterRef
 from django.utils import timezone
 
-from radar.models import GridDay, Radar, RadarFile
+from radar.models import ClutterProposal, GridDay, Radar, RadarFile
 
 # Time for whoever began to read a day before it was replaced to finish, or to store a reference to it.
 RETIRED_FOR = timedelta(hours=1)
@@ -46,6 +47,7 @@ def _delete_orphans(radar: Radar) -> None:
         *radar.packs.values_list("file", flat=True),
         *radar.grid_days.values_list("file", flat=True),
         *radar.files.exclude(upload="").values_list("upload", flat=True),
+        *chain(*ClutterProposal.objects.filter(radar=radar).values_list("upload", "picture")),
         str(radar.clutter),
     }
     for name in _stored_files(f"radar/{radar.slug}"):

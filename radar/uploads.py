@@ -4,7 +4,8 @@ import hashlib
 import shutil
 import tempfile
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,13 +23,31 @@ from radar.models import Radar, RadarFile
 MAX_BYTES = 512 * 2**20
 
 
+def require_size(file: "File[bytes]", name: str) -> None:
+    if file.size > MAX_BYTES:
+        raise InputError(f"{name} has {file.size / 2**20:,.0f} MB. The limit is {MAX_BYTES // 2**20} MB.")
+
+
+def keep(radar: Radar, file: "File[bytes]") -> str:
+    return default_storage.save(f"radar/{radar.slug}/uploads/{uuid.uuid4().hex}", file)
+
+
+@contextmanager
+def local_copy(stored_name: str) -> Iterator[Path]:
+    """The libraries read only from the disk, and the storage may be elsewhere."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "upload")
+        with default_storage.open(stored_name) as stored, path.open("wb") as copy:
+            shutil.copyfileobj(stored, copy)
+        yield path
+
+
 def receive(radar: Radar, file: "File[bytes]", name: str, given: Mapping[str, Any]) -> tuple[RadarFile, bool]:
     """Keep a file for a worker to import, with reading options. Also says whether it is new here."""
     from radar.feeds import digest, read_options
 
     options = read_options(radar, given)
-    if file.size > MAX_BYTES:
-        raise InputError(f"{name} has {file.size / 2**20:,.0f} MB. The limit is {MAX_BYTES // 2**20} MB.")
+    require_size(file, name)
     content = hashlib.sha256()
     for chunk in file.chunks():
         content.update(chunk)
@@ -43,7 +62,7 @@ def receive(radar: Radar, file: "File[bytes]", name: str, given: Mapping[str, An
         "error": "",
         "whole": False,
         "received_at": timezone.now(),
-        "upload": default_storage.save(f"radar/{radar.slug}/uploads/{uuid.uuid4().hex}", file),
+        "upload": keep(radar, file),
         "read_options": {key: given[key] for key in vars(options) if given.get(key) not in (None, "")},
     }
     with transaction.atomic():
@@ -61,10 +80,7 @@ def import_upload(key: str) -> None:
     if record is None:
         return
     radar = record.radar
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "upload")
-        with default_storage.open(str(record.upload)) as stored, path.open("wb") as copy:
-            shutil.copyfileobj(stored, copy)
+    with local_copy(str(record.upload)) as path:
         contents = readers.read(
             path, record.name, read_options(radar, record.read_options), scans.target(radar)
         )

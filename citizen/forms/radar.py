@@ -1,11 +1,14 @@
 """The coordinator's forms for the radar."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
 from groundwork.errors import InputError
+from radar.models import StoredScan
 from radar.science.settings import NUMBERS
 
 READING = (
@@ -83,3 +86,45 @@ class RadarUploadForm(forms.Form):
         if self.cleaned_data["time"] and len(self.cleaned_data.get("file", [])) > 1:
             raise forms.ValidationError("One time cannot be right for several files. Send them one by one.")
         return self.cleaned_data["time"]
+
+
+class FindClutterForm(forms.Form):
+    excess = forms.FloatField(
+        label="Threshold",
+        help_text="A pixel is clutter if it echoes in this much more of the scans than those around it. "
+        "A lower one marks more.",
+        min_value=0.01,
+        max_value=0.99,
+    )
+
+
+class ClutterFileForm(forms.Form):
+    file = forms.FileField(
+        label="Map",
+        help_text="A PNG of the grid's size, white at clutter; or a GeoTIFF or NetCDF grid, above 0 there.",
+    )
+    variable = _text("Variable", "Only for a file with several variables or bands.")
+
+
+def _time(label: str) -> forms.DateTimeField:
+    widget = forms.DateTimeInput({"type": "datetime-local"})
+    return forms.DateTimeField(label=label, required=False, widget=widget)
+
+
+class ScanPeriodForm(forms.Form):
+    first = _time("From")
+    last = _time("To")
+
+    def clean(self) -> None:
+        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
+        if any(time and not 1900 < time.year < 3000 for time in (first, last)):
+            raise forms.ValidationError("Give years from 1901 to 2999.")
+        if first and last and first > last:
+            raise forms.ValidationError("The first time is after the last.")
+
+    def chosen(self, scans: QuerySet[StoredScan]) -> QuerySet[StoredScan]:
+        if first := self.cleaned_data["first"]:
+            scans = scans.filter(time__gte=first)
+        if last := self.cleaned_data["last"]:  # the form has no seconds, and a scan's time may have
+            scans = scans.filter(time__lt=last + timedelta(minutes=1))
+        return scans

@@ -12,7 +12,7 @@ from citizen.forms.radar import RadarSettingsForm, RadarUploadForm
 from citizen.models import Network, Role
 from groundwork.errors import InputError
 from radar import uploads
-from radar.background import days_waiting
+from radar.background import days_waiting, removals_waiting
 from radar.models import RadarFile
 
 
@@ -44,6 +44,7 @@ def radar_files(request: MemberRequest, network: Network) -> HttpResponse:
         "scans": radar.scans.aggregate(count=Count("pk"), first=Min("time"), last=Max("time")),
         "hours": radar.grid_days.filter(current=True).aggregate(count=Sum("hours_with_data"))["count"] or 0,
         "days_waiting": days_waiting(radar).count(),
+        "removing": removals_waiting(radar).exists(),
     }
     return render(request, "citizen/radar.html", context)
 

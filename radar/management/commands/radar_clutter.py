@@ -2,7 +2,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from groundwork import command
 from groundwork.errors import InputError
@@ -26,8 +25,8 @@ class Command(command.Command):
         parser.add_argument(
             "--excess",
             type=float,
-            default=0.2,
-            help="for --find: by what share of the scans a pixel must outdo its neighbours (0.2)",
+            default=clutter.EXCESS,
+            help="for --find: by what share of the scans a pixel must outdo its neighbours (%(default)s)",
         )
         parser.add_argument("--variable", help="for --file: the variable or band to read")
         parser.add_argument("--out", type=Path, metavar="PNG", help="write the map, white at clutter")
@@ -44,9 +43,9 @@ class Command(command.Command):
             mask = clutter.from_file(radar, options.file, variable=options.variable)
         elif not options.remove and (held := clutter.load_clutter(radar)) is not None:
             mask = held
-        self.stdout.write(f"Clutter: {mask.sum():,} of {mask.size:,} pixels ({mask.mean():.2%}).")
+        self.stdout.write(f"Clutter: {clutter.describe(mask)}.")
         if options.out:
-            Image.fromarray(mask).convert("L").save(options.out, "PNG")
+            options.out.write_bytes(clutter.as_png(mask))
         if (options.find or options.file or options.remove) and not options.dry_run:
             with progress.building(radar):
                 clutter.set_clutter(radar, mask)

@@ -1,10 +1,7 @@
 from argparse import ArgumentParser, Namespace
 
-from django.db import transaction
-
 from groundwork import command
 from radar import progress, scans
-from radar.background import request_days
 from radar.models import Radar
 
 
@@ -16,7 +13,6 @@ class Command(command.Command):
 
     def run(self, options: Namespace) -> None:
         radar = Radar.named(options.slug)
-        with progress.building(radar), transaction.atomic():
-            radar.grid_days.filter(current=True).update(fingerprints="")
-            request_days(radar, scans.days_of(radar.scans.all()))
+        with progress.building(radar):
+            scans.rebuild(radar)
         self.stdout.write(progress.summary(radar))
