@@ -5,6 +5,7 @@ from citizen.api import gauges as gauges_api
 from citizen.api import radar as radar_api
 from citizen.api import readings as readings_api
 from citizen.views import (
+    gauge_tokens,
     home,
     joining,
     keepers,
@@ -37,6 +38,7 @@ network_pages = [
     path("stations/<int:pk>/keepers/", keepers.keepers, name="keepers"),
     path("stations/<int:pk>/keepers/<int:person_pk>/", keepers.change, name="change_keeper"),
     path("stations/<int:pk>/invite/", keepers.card, name="invite_volunteer"),
+    path("stations/<int:pk>/tokens/", gauge_tokens.gauge_tokens, name="gauge_tokens"),
     path("members/", members.members, name="members"),
     path("radar/", radar.radar_files, name="radar"),
     path("radar/settings/", radar.radar_settings, name="radar_settings"),
