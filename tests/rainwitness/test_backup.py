@@ -37,6 +37,7 @@ def test_a_running_site_moves_to_postgresql_and_s3_and_back_unchanged(
         tmp_path / "moved", DATABASE_URL=new_database(postgres_server.url), **bucket_server.variables
     )
     morning = mornings.prepare(first, "tubma")["tubma"]
+    moved.env["RAINWITNESS_SECRET_KEY"] = (first.home / "secret_key").read_text()
     try:
         first.serve()
         morning.play()
@@ -46,7 +47,8 @@ def test_a_running_site_moves_to_postgresql_and_s3_and_back_unchanged(
         before = everything(morning, browser)
         for source, target in ((first, moved), (moved, last)):
             source.run("backup", source.folder / "backup.zip")
-            target.run("restore", source.folder / "backup.zip")
+            restored = target.attempt("restore", source.folder / "backup.zip")
+            assert (restored.returncode, restored.stderr) == (0, "")
             target.serve()
             morning.site = target
             assert everything(morning, browser) == before
@@ -76,7 +78,7 @@ def test_a_file_deleted_during_a_backup_is_held_until_the_backup_ends(tmp_path):
     assert list(walk(storage)) == []
 
 
-def test_newer_data_and_damaged_backups_are_refused(site, tmp_path):
+def test_another_secret_key_is_warned_of_and_newer_data_and_damaged_backups_are_refused(site, tmp_path):
     empty = Site(tmp_path / "empty")
     site.run("backup", backup := tmp_path / "backup.zip")
     (cut := tmp_path / "cut.zip").write_bytes(backup.read_bytes()[:-100])
@@ -84,6 +86,11 @@ def test_newer_data_and_damaged_backups_are_refused(site, tmp_path):
     with zipfile.ZipFile(newer := tmp_path / "newer.zip", "w") as archive:
         archive.writestr("format", "99")
     assert "newer Rainwitness" in empty.attempt("restore", newer).stderr
+    empty.env["RAINWITNESS_SECRET_KEY"] = "another"
+    restored = empty.attempt("restore", backup)
+    assert restored.returncode == 0
+    assert "every volunteer needs a new card" in restored.stderr
+    assert (empty.home / "secret_key").read_text() == (site.home / "secret_key").read_text()
 
     future = "INSERT INTO django_migrations VALUES (9999, 'citizen', '9999_future', '2099-01-01')"
     site.run(

@@ -1,8 +1,11 @@
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from django.conf import settings
+
 from groundwork import command
-from rainwitness import startup
+from rainwitness import home, startup
 from rainwitness.backup import archive
 from rainwitness.management.commands.init import prepare
 
@@ -19,3 +22,10 @@ class Command(command.Command):
         startup.require_storage()
         count = archive.restore(options.file)
         self.stdout.write(f"Restored the database and {count} files.")
+        key = home.secret_key(settings.HOME)
+        if os.environ.get("RAINWITNESS_SECRET_KEY", "") not in ("", key):
+            self.stderr.write(
+                "RAINWITNESS_SECRET_KEY is not the key that this backup was made with. With it, everyone is "
+                "signed out, and every volunteer needs a new card. Before you start the site, unset it, or set "
+                f"it to the key in {settings.HOME / 'secret_key'}."
+            )
