@@ -33,7 +33,7 @@ UPLOADS: dict[str | None, tuple[int, Role | None]] = {
     **dict.fromkeys(INTAKE, (photos.MAX_BYTES, None)),
     **dict.fromkeys(DOWNLOADS, (form.MAX_FILE_BYTES, Role.RESEARCHER)),
     "import_table": (tables.MAX_UPLOAD_BYTES, Role.COORDINATOR),
-    **dict.fromkeys(["radar", "api_radar_files"], (RADAR_BYTES, Role.COORDINATOR)),
+    **dict.fromkeys(["radar", "api_radar_files", "radar_clutter"], (RADAR_BYTES, Role.COORDINATOR)),
 }
 
 

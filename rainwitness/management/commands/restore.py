@@ -26,6 +26,6 @@ class Command(command.Command):
         if os.environ.get("RAINWITNESS_SECRET_KEY", "") not in ("", key):
             self.stderr.write(
                 "RAINWITNESS_SECRET_KEY is not the key that this backup was made with. With it, everyone is "
-                "signed out, and every volunteer needs a new card. Before you start the site, unset it, or set "
-                f"it to the key in {settings.HOME / 'secret_key'}."
+                "signed out, and every volunteer needs a new card. Before you start the site, unset it, or "
+                f"set it to the key in {settings.HOME / 'secret_key'}."
             )
