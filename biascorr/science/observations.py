@@ -41,9 +41,8 @@ def observe(
 ) -> Observations:
     """log10(sum G / sum R) over the wet pairs of arrays (hours, gauges), and the variance of that mean."""
     hours, wet_mm = len(gauge_mm), np.float64(settings.wet_mm - ROUNDING_MM)
-    wet = (gauge_mm >= wet_mm) & (radar_mm >= wet_mm)
-    hour = np.nonzero(wet)[0]
-    gauge, radar = gauge_mm[wet].astype(float), radar_mm[wet].astype(float)
+    hour, place = np.divmod(np.flatnonzero((gauge_mm >= wet_mm) & (radar_mm >= wet_mm)), gauge_mm.shape[1])
+    gauge, radar = gauge_mm[hour, place].astype(float), radar_mm[hour, place].astype(float)
     count = np.bincount(hour, minlength=hours)
     enough = count >= (min_pairs or settings.min_pairs)
 

@@ -37,6 +37,17 @@ def test_states_and_likelihood_are_those_of_statsmodels(record, given):
     assert Likelihood(*record)(given) == pytest.approx(peer.llf, rel=1e-7, abs=1e-7)
 
 
+@given(records, parameters)
+def test_the_filter_is_the_papers_steps_taken_hour_by_hour(record, given):
+    state, states = (0.0, given.noise), []
+    for hour in range(len(record[0].value)):
+        state = predict(*state, given, 1.0)
+        for seen in record:
+            state = update(*state, seen.value[hour], seen.variance[hour])
+        states.append(state)
+    assert np.transpose(run_filter(*record, given)) == pytest.approx(np.array(states), rel=1e-9, abs=1e-12)
+
+
 def test_equation_19_is_the_product_of_the_two_updates_densities():
     (y, z), given = simulate(30, seen=1), Parameters(0.53, 0.28)
     beta, variance, printed, sequential = 0.0, given.noise, 0.0, 0.0
