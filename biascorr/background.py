@@ -14,6 +14,7 @@ PRUNE_SECONDS = 3600
 jobs.register("correct", "biascorr.runs.bring_up_to_date")
 jobs.register("download", "biascorr.downloads.preparing.prepare", queue="downloads")
 jobs.register("evaluate", "biascorr.evaluation.job.evaluate", queue="downloads")
+jobs.register("calibrate", "biascorr.calibration.work", queue="downloads")
 jobs.register("prune", "biascorr.pruning.prune")
 
 

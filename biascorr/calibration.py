@@ -1,61 +1,139 @@
-"""Calibrates a network's Z-R relation against its automatic gauges, and draws the result."""
+"""Calibrates a network's Z-R relation against its automatic gauges, and draws and records the result."""
 
+import io
+from collections.abc import Callable
 from dataclasses import asdict
-from datetime import UTC, date
+from datetime import date
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
-import pandas as pd
+from django.db import transaction
 from matplotlib.figure import Figure
 
-from biascorr.science.calibration import Calibration, calibrate
-from citizen.models import GaugeHour, Network, Station
+from biascorr import attended
+from biascorr.gathering import gauge_hours_mm
+from biascorr.models import RadarCalibration
+from biascorr.science.calibration import Calibration, calibrate_hours, utc_dates
+from citizen.models import Network, Station
 from groundwork.errors import InputError
 from radar.archive import Archive
+from radar.configuration import configure
+from radar.models import GridDay, Radar
 from radar.scans import days_of
 
 PLOT_FORMATS = (".png", ".pdf", ".svg")
 MOST_POINTS = 5000
+WORSE = "The new A is worse in the verification period, so it should not be used."
 
 
 def calibrate_network(network: Network, *, verify_from: date | None, min_gauge_mm: float) -> Calibration:
-    chain = network.radar.chain
-    return calibrate(
-        _pairs(network), a=chain.zr_a, b=chain.zr_b, verify_from=verify_from, min_gauge_mm=min_gauge_mm
-    )
+    return fit(RadarCalibration(network=network, verify_from=verify_from, min_gauge_mm=min_gauge_mm))[0]
 
 
-def _pairs(network: Network) -> pd.DataFrame:
-    """Every screened gauge hour with the radar's, on the UTC dates whose rain came through Z-R."""
-    radar = network.radar
-    days = list(radar.grid_days.filter(current=True))
-    if any(day.settings != asdict(radar.chain) for day in days):
-        raise InputError("The hours are still being rebuilt. Wait for that, or run rebuild_radar.")
-    not_by_zr = days_of(radar.scans.exclude(quantity="reflectivity"))
-    by_zr = [day for day in days if day.date not in not_by_zr]
-    if days and not by_zr:
+def fit(
+    asked: RadarCalibration, progress: Callable[[float], object] = lambda fraction: None
+) -> tuple[Calibration, dict[str, Any]]:
+    """From every screened gauge hour on the dates of `zr_days`. Also gives the fields that record it."""
+    network, chain = asked.network, asked.network.radar.chain
+    if not 0 <= asked.min_gauge_mm < np.inf:
+        raise InputError("The least gauge depth must be a number of mm, 0 or more.")
+    if not (days := zr_days(network.radar)) and network.radar.grid_days.filter(current=True).exists():
         raise InputError("This radar's files already hold rain, so there is no Z-R relation to calibrate.")
-    archive = Archive(by_zr)
+    archive = Archive(days)
     stations = list(network.stations.filter(kind=Station.Kind.AUTOMATIC))
     rows, columns = archive.grid.locate([s.latitude for s in stations], [s.longitude for s in stations])
     if not (rows >= 0).any():
         raise InputError("Calibration needs automatic gauges inside the radar's grid, and there are none.")
-    radar_mm = archive.series(rows, columns)
-    gauge_mm = np.full(radar_mm.shape, np.nan)
-    hour_ends = archive.hour_ends
-    for n, station in enumerate(stations):
-        hours = GaugeHour.objects.filter(station=station, dropped="")
-        caught = dict(hours.values_list("hour_end", "rain_mm"))
-        gauge_mm[:, n] = pd.Series(caught.values(), pd.DatetimeIndex(caught, tz=UTC), float).reindex(
-            hour_ends
-        )
-    dates = (hour_ends - pd.Timedelta(hours=1)).date
-    return pd.DataFrame(
-        {"date": np.repeat(dates, len(stations)), "gauge_mm": gauge_mm.ravel(), "radar_mm": radar_mm.ravel()}
+    gauge_mm = gauge_hours_mm(stations, archive.hour_ends)
+    progress(0.3)
+    result = calibrate_hours(
+        utc_dates(archive.hour_ends)[:, None],
+        gauge_mm,
+        archive.series(rows, columns),
+        a=chain.zr_a,
+        b=chain.zr_b,
+        verify_from=asked.verify_from,
+        min_gauge_mm=asked.min_gauge_mm,
     )
+    progress(0.8)
+    earlier = in_use(network)
+    return result, {
+        "state": RadarCalibration.State.READY,
+        "percent": 100,
+        "settings": asdict(chain),
+        "first_date": archive.days[0].date,
+        "last_date": archive.days[-1].date,
+        "a": round(result.a, 1),
+        "a_given": earlier.a_given if earlier else chain.zr_a,
+        "holds_up": result.holds_up,
+        "periods": _scores(result),
+    }
 
 
-def draw(result: Calibration, path: Path, *, title: str) -> None:
+def zr_days(radar: Radar) -> list[GridDay]:
+    """The UTC dates all of whose rain came through Z-R."""
+    days, settings = list(radar.grid_days.filter(current=True).defer("fingerprints")), asdict(radar.chain)
+    if any(day.settings != settings for day in days):
+        raise InputError("The hours are still being rebuilt. Wait for that, or run rebuild_radar.")
+    not_by_zr = days_of(radar.scans.exclude(quantity="reflectivity"))
+    return [day for day in days if day.date not in not_by_zr]
+
+
+def in_use(network: Network) -> RadarCalibration | None:
+    """The fit that gave the radar its A, whether that was applied or typed in."""
+    chain = network.radar.chain
+    fits = network.calibrations.filter(a=chain.zr_a).defer("plot")
+    return next((each for each in fits if each.settings["zr_b"] == chain.zr_b), None)
+
+
+@transaction.atomic
+def apply(record: RadarCalibration) -> None:
+    radar = record.network.radar
+    radar.lock()
+    if not record.holds_up:
+        raise InputError(WORSE)
+    if asdict(radar.chain) | {"zr_a": None} != record.settings | {"zr_a": None}:
+        raise InputError("The radar's settings have changed since that fit. Calibrate again.")
+    configure(radar, {"zr_a": record.a})
+
+
+def work(key: str) -> None:
+    """The job. Its key is a calibration's id."""
+    waiting = RadarCalibration.objects.filter(pk=key, state=RadarCalibration.State.WAITING)
+    if (asked := waiting.first()) is None:
+        return
+    try:
+        result, fields = fit(asked, attended.reporter(waiting))
+    except InputError as error:
+        attended.fail(waiting, error)
+        return
+    draw(result, plot := io.BytesIO(), title=heading(result, asked.network))
+    asked.network.calibrations.filter(pk__lt=asked.pk).update(plot=b"")
+    waiting.update(plot=plot.getvalue(), **fields)
+
+
+def heading(result: Calibration, network: Network) -> str:
+    text = f"Z = {result.a:.1f} R^{result.b:g}, in place of Z = {result.a_before:g} R^{result.b:g}"
+    return text + " (simulated data)" * network.simulated
+
+
+def _scores(result: Calibration) -> list[dict[str, Any]]:
+    """Each pair is with the A in use, and with the new one."""
+    scales = 1, result.scale(result.a)
+    return [
+        {
+            "name": period.name,
+            "dates": f"{period.first} to {period.last}",
+            "hours": period.gauge_mm.size,
+            "mae_mm": [period.mae_mm(scale) for scale in scales],
+            "catch": [period.catch(scale) for scale in scales],
+        }
+        for period in (result.fitted, result.verified)
+    ]
+
+
+def draw(result: Calibration, path: Path | IO[bytes], *, title: str) -> None:
     """The error against A, and each period's hours with the new A."""
     figure = Figure(figsize=(13, 4.4), layout="constrained")
     figure.suptitle(title)

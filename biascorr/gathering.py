@@ -1,9 +1,12 @@
 """Reads a network's stations, gauge hours and readings into the arrays that the science takes."""
 
+from collections.abc import Collection
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from django.db import connection
 from django.db.models import Exists, FloatField, Func, OuterRef, QuerySet
 from numpy.typing import NDArray
 
@@ -42,10 +45,14 @@ def gather(network: Network, hour_ends: pd.DatetimeIndex) -> Evidence:
     )
 
 
-def gauge_hours_mm(stations: list[Station], hour_ends: pd.DatetimeIndex) -> NDArray[np.float64]:
-    """Shape (hours, stations), without the hours that a check has dropped."""
+def gauge_hours_mm(
+    stations: list[Station], hour_ends: pd.DatetimeIndex, dropped: Collection[str] = ("",)
+) -> NDArray[np.float64]:
+    """Shape (hours, stations): the hours that no check has dropped, or those dropped for these causes."""
     gauge_mm = np.full((len(hour_ends), len(stations)), np.nan)
-    hours = GaugeHour.objects.filter(dropped="", hour_end__range=hour_ends[[0, -1]].to_pydatetime().tolist())
+    hours = GaugeHour.objects.filter(
+        dropped__in=dropped, hour_end__range=hour_ends[[0, -1]].to_pydatetime().tolist()
+    )
     for column, station in enumerate(stations):
         end_s, rain_mm = _columns(hours.filter(station=station), Epoch("hour_end"), "rain_mm")
         gauge_mm[np.rint((end_s - hour_ends[0].timestamp()) / 3600).astype(np.intp), column] = rain_mm
@@ -69,4 +76,8 @@ def _readings(network: Network, stations: list[Station]) -> Readings:
 
 
 def _columns(rows: QuerySet[Any], *names: str | Func) -> NDArray[np.float64]:
-    return np.fromiter(rows.values_list(*names).iterator(), (float, len(names))).T
+    """Past the ORM's conversions, which take longer than the query."""
+    with connection.cursor() as cursor:
+        cursor.execute(*rows.values_list(*names).query.sql_with_params())
+        values = chain.from_iterable(chain.from_iterable(iter(lambda: cursor.fetchmany(10_000), [])))
+        return np.fromiter(values, float).reshape(-1, len(names)).T

@@ -172,3 +172,37 @@ class Evaluation(models.Model):
         Job.objects.filter(kind="evaluate", key=str(self.pk), claim=None).delete()
         self.file.delete(save=False)
         self.delete()
+
+
+class RadarCalibration(models.Model):
+    """A fit of the radar's A. Each is kept, so that an evaluation can tell where the A in use came from."""
+
+    State = Download.State
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="calibrations")
+    # As asked for. With no date, the last third of the rain is kept back.
+    verify_from = models.DateField(null=True, blank=True)
+    min_gauge_mm = models.FloatField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+    state = models.CharField(max_length=7, choices=State, default=State.WAITING)
+    percent = models.PositiveSmallIntegerField(default=0)
+    error = models.TextField(blank=True)
+    # Once it is ready: the fields of the RadarSettings, and the first and last UTC date, that it read.
+    settings = models.JSONField(default=dict)
+    first_date = models.DateField(null=True)
+    last_date = models.DateField(null=True)
+    # The fitted A, rounded as it is applied; and the last one before it that no calibration gave.
+    a = models.FloatField(null=True)
+    a_given = models.FloatField(null=True)
+    holds_up = models.BooleanField(default=False)
+    # The scores of the two periods; and a PNG of them, which only the page's latest fit keeps.
+    periods = models.JSONField(default=list)
+    plot = models.BinaryField(default=b"")
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["network"], condition=models.Q(state="waiting"), name="one_calibration_at_a_time"
+            )
+        ]

@@ -4,7 +4,7 @@ from django.urls.converters import StringConverter
 from biascorr.api import downloads as downloads_api
 from biascorr.api import releases as releases_api
 from biascorr.downloads.query import KINDS
-from biascorr.views import downloads, evaluations, rain, releases, tokens
+from biascorr.views import calibration, downloads, evaluations, rain, releases, tokens
 
 
 class KindConverter(StringConverter):
@@ -28,6 +28,9 @@ network_pages = [
     path("evaluations/<int:pk>/cancel/", evaluations.cancel, name="cancel_evaluation"),
     path("evaluations/<int:pk>/report/", evaluations.report, name="evaluation_report"),
     path("evaluations/<int:pk>/files/<str:name>", evaluations.file, name="evaluation_file"),
+    path("radar/calibration/", calibration.calibration, name="calibration"),
+    path("radar/calibration/<int:pk>/progress/", calibration.progress, name="calibration_progress"),
+    path("radar/calibration/<int:pk>/apply/", calibration.apply, name="apply_calibration"),
     path("releases/", releases.release_list, name="releases"),
     path("releases/<slug:name>/", releases.release, name="release"),
 ]

@@ -10,6 +10,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
 
+from biascorr import attended
 from biascorr.downloads.query import Query
 from biascorr.models import Download
 from citizen.models import Network, Person
@@ -50,12 +51,7 @@ def request(export: "Export", person: Person | None) -> Download:
 
 
 def note_failures(network: Network) -> None:
-    """A worker that was killed, or crashed, on every try could not say so itself."""
-    given_up = jobs.failed().filter(kind="download", scope=network.slug).values_list("key", flat=True)
-    if ids := list(given_up):
-        network.downloads.filter(pk__in=ids, state=Download.State.WAITING).update(
-            state=Download.State.FAILED, error="The server could not make it. The status page says why."
-        )
+    attended.note_failures(network.downloads.all(), "download", network)
 
 
 def prepare(key: str) -> None:
@@ -66,19 +62,13 @@ def prepare(key: str) -> None:
     waiting = Download.objects.filter(pk=key, state=Download.State.WAITING)
     if (download := waiting.first()) is None:
         return
-
-    def progress(fraction: float) -> None:
-        if (percent := int(fraction * 99)) > download.percent:
-            waiting.update(percent=percent)
-            download.percent = percent
-
     with TemporaryDirectory() as folder:
         path = Path(folder, download.filename)
         try:
             source = Source(download.network, download.run, download.release)
-            Export(source, Query(**download.query)).write(path, progress)
+            Export(source, Query(**download.query)).write(path, attended.reporter(waiting))
         except InputError as error:
-            waiting.update(state=Download.State.FAILED, error=str(error))
+            attended.fail(waiting, error)
             return
         with path.open("rb") as file:
             name = default_storage.save(f"downloads/{uuid4().hex}{path.suffix}", File(file))

@@ -8,6 +8,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 
+from biascorr import attended
 from biascorr.models import Evaluation
 from citizen.models import Network
 from groundwork import jobs
@@ -34,12 +35,7 @@ def request(network: Network, methods: list[str], bands_km: list[float]) -> Eval
 
 
 def note_failures(network: Network) -> None:
-    """A worker that was killed, or crashed, on every try could not say so itself."""
-    given_up = jobs.failed().filter(kind="evaluate", scope=network.slug).values_list("key", flat=True)
-    if ids := list(given_up):
-        network.evaluations.filter(pk__in=ids, state=Evaluation.State.WAITING).update(
-            state=Evaluation.State.FAILED, error="The server could not finish it. The status page says why."
-        )
+    attended.note_failures(network.evaluations.all(), "evaluate", network)
 
 
 def evaluate(key: str) -> None:
@@ -49,17 +45,10 @@ def evaluate(key: str) -> None:
     waiting = Evaluation.objects.filter(pk=key, state=Evaluation.State.WAITING)
     if (evaluation := waiting.first()) is None:
         return
-
-    def progress(fraction: float) -> None:
-        if (percent := int(fraction * 99)) > evaluation.percent:
-            evaluation.percent = percent
-            if not waiting.update(percent=percent):
-                raise InputError("It was cancelled, or another worker was quicker.")
-
     try:
-        made = make(evaluation.network, evaluation.methods, evaluation.bands_km, progress)
+        made = make(evaluation.network, evaluation.methods, evaluation.bands_km, attended.reporter(waiting))
     except InputError as error:
-        waiting.update(state=Evaluation.State.FAILED, error=str(error))
+        attended.fail(waiting, error)
         return
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -55,29 +56,45 @@ def calibrate(
 ) -> Calibration:
     """Fit A to the dates before `verify_from`, and verify it on the rest: by default, a third of the rain.
 
-    `pairs` has the columns date, gauge_mm and radar_mm, the last by Z = a R^b. Hours that are dry in both are
-    left out, since no A changes them and they only dilute the error.
+    `pairs` has the columns date, gauge_mm and radar_mm, the last by Z = a R^b.
     """
-    pairs = pairs.dropna().sort_values("date")
-    pairs = pairs[(pairs.gauge_mm >= min_gauge_mm) & (pairs.gauge_mm + pairs.radar_mm > 0)]
-    wet_dates = pairs.date[(pairs.gauge_mm >= WET_MM) & (pairs.radar_mm > 0)]
-    if verify_from is None:
-        if wet_dates.nunique() < 2:
-            raise InputError("Calibration needs rain at both gauges and radar on two dates at least.")
-        per_date = wet_dates.value_counts().sort_index()
-        share_before = (per_date.cumsum() - per_date)[1:] / per_date.sum()
-        verify_from = (share_before - 2 / 3).abs().idxmin()
-    periods = []
-    for name, later in (("calibration", False), ("verification", True)):
-        if (count := ((wet_dates >= verify_from) == later).sum()) < LEAST_WET_PAIRS[name]:
+    columns = pairs.date.to_numpy("datetime64[D]"), pairs.gauge_mm.to_numpy(float), pairs.radar_mm.to_numpy()
+    return calibrate_hours(*columns, a=a, b=b, verify_from=verify_from, min_gauge_mm=min_gauge_mm)
+
+
+def calibrate_hours(
+    dates: NDArray[np.datetime64],
+    gauge_mm: NDArray[np.float64],
+    radar_mm: NDArray[np.floating],
+    *,
+    a: float,
+    b: float,
+    verify_from: date | None = None,
+    min_gauge_mm: float = 0,
+) -> Calibration:
+    """As `calibrate`, from arrays. `dates` is broadcast to the shape of the other two."""
+    # No A changes an hour that is dry in both, so it would only dilute the error.
+    kept = (gauge_mm >= min_gauge_mm) & (gauge_mm + radar_mm > 0)
+    dates = np.broadcast_to(dates, kept.shape)[kept]
+    gauge_mm, radar_mm = gauge_mm[kept], radar_mm[kept]
+    wet = (gauge_mm >= WET_MM) & (radar_mm > 0)
+    verify_from = verify_from or _last_third(dates[wet])
+    periods, later = [], dates >= np.datetime64(verify_from)
+    for name, side, own in (("calibration", "before", ~later), ("verification", "from", later)):
+        if (count := (wet & own).sum()) < LEAST_WET_PAIRS[name]:
             raise InputError(
-                f"Not enough rain yet: the {name} period ({'from' if later else 'before'} {verify_from}) has "
-                f"{count} gauge hours of {WET_MM} mm or more that the radar saw, "
-                f"and needs {LEAST_WET_PAIRS[name]}."
+                f"Not enough rain yet: the {name} period ({side} {verify_from}) has {count} gauge hours "
+                f"of {WET_MM} mm or more that the radar saw, and needs {LEAST_WET_PAIRS[name]}."
             )
-        own = pairs[(pairs.date >= verify_from) == later]
-        values = own[["gauge_mm", "radar_mm"]].to_numpy(float).T
-        periods.append(Period(name, own.date.min(), own.date.max(), *values))
+        periods.append(
+            Period(
+                name,
+                dates[own].min().item(),
+                dates[own].max().item(),
+                gauge_mm[own],
+                radar_mm[own].astype(float),
+            )
+        )
     scale = best_scale(periods[0].gauge_mm, periods[0].radar_mm)
     if scale == 0:
         raise InputError(
@@ -85,6 +102,19 @@ def calibrate(
             "zone and places, and the clutter map."
         )
     return Calibration(a, a / scale**b, b, *periods)
+
+
+def utc_dates(hour_ends: pd.DatetimeIndex) -> NDArray[np.datetime64]:
+    """The date that each hour lies in."""
+    return (hour_ends.tz_convert(None) - pd.Timedelta(hours=1)).to_numpy().astype("datetime64[D]")
+
+
+def _last_third(wet_dates: NDArray[np.datetime64]) -> date:
+    days, counts = np.unique(wet_dates.view(np.int64), return_counts=True)
+    if len(days) < 2:
+        raise InputError("Calibration needs rain at both gauges and radar on two dates at least.")
+    share_before = counts.cumsum()[:-1] / counts.sum()
+    return cast(date, days[1:].view(wet_dates.dtype)[np.abs(share_before - 2 / 3).argmin()].item())
 
 
 def best_scale(gauge_mm: NDArray[np.float64], radar_mm: NDArray[np.float64]) -> float:

@@ -32,6 +32,9 @@ class Sites:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def __add__(self, others: Self) -> Self:
+        return type(self)(*(np.r_[own, getattr(others, name)] for name, own in vars(self).items()))
+
     def take(self, which: NDArray[np.bool_] | NDArray[np.intp] | slice) -> Self:
         return type(self)(self.ids[which], self.latitude[which], self.longitude[which])
 
@@ -74,6 +77,11 @@ class Evidence:
     gauge_mm: NDArray[np.float64]  # (hours, automatic sites); NaN is missing
     citizen: Sites
     readings: Readings
+
+    @property
+    def sites(self) -> Sites:
+        """The automatic gauges, then the citizen ones."""
+        return self.automatic + self.citizen
 
     @property
     def days(self) -> DaySpans:

@@ -42,13 +42,12 @@ def pair(radar: HourlyRain, evidence: Evidence, settings: CorrectionSettings) ->
     if len(citizen):
         near = automatic.distances_km(citizen).min(axis=1) <= settings.radius_km
     counted = automatic.take(near)
-    rows, columns = radar.grid.locate(
-        np.r_[counted.latitude, citizen.latitude], np.r_[counted.longitude, citizen.longitude]
-    )
+    sites = counted + citizen
+    rows, columns = radar.grid.locate(sites.latitude, sites.longitude)
     radar_mm, n = radar.series(rows, columns), len(counted)
     left_out = {
         f"over {settings.radius_km:g} km from every citizen gauge": automatic.ids[~near],
-        "outside the radar": np.r_[counted.ids, citizen.ids][rows < 0],
+        "outside the radar": sites.ids[rows < 0],
     }
     notes = [f"Not used, being {why}: {some_of(ids)}." for why, ids in left_out.items() if len(ids)]
     return Pairs(counted, evidence.gauge_mm[:, near], radar_mm[:, :n], radar_mm[:, n:], rows[n:] >= 0, notes)

@@ -10,6 +10,7 @@ from django.templatetags.static import static
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
+from biascorr import attended
 from biascorr.evaluation import job
 from biascorr.evaluation.files import REPORT, STYLESHEET, TABLES
 from biascorr.models import Evaluation
@@ -87,8 +88,7 @@ def progress(request: MemberRequest, network: Network, pk: int) -> HttpResponse:
 @require_POST
 @role_required(Role.RESEARCHER)
 def cancel(request: MemberRequest, network: Network, pk: int) -> HttpResponse:
-    waiting = network.evaluations.filter(pk=_find(network, pk).pk, state=Evaluation.State.WAITING)
-    waiting.update(state=Evaluation.State.FAILED, error="It was cancelled.")
+    attended.fail(network.evaluations.filter(pk=_find(network, pk).pk), "It was cancelled.")
     return redirect("evaluation", network.slug, pk)
 
 

@@ -1,7 +1,8 @@
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 from django.core.management import CommandError
 from hypothesis import given
@@ -10,13 +11,16 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 from biascorr import runs
-from biascorr.science.calibration import best_scale
+from biascorr.science.calibration import best_scale, calibrate
 from citizen.models import GaugeHour
+from groundwork import jobs
+from groundwork.models import Job
 from radar import tidying
 from radar.configuration import configure
-from tests.factories import make_network, make_station
+from tests.factories import make_member, make_network, make_station
 from tests.radar.scenes import GRID, HOUR, MIDNIGHT, hours_of, load, make_scan, run
 
+PAGE = "/n/tubma/radar/calibration/"
 SMALL = replace(GRID, rows=1, columns=8)
 DBZ = np.linspace(25, 45, 8)
 RAINY_HOURS = [24 * day + hour for day in range(3) for hour in (10, 11)]
@@ -51,6 +55,13 @@ def test_no_other_scale_has_a_smaller_error(seed, count):
     assert errors[0] <= errors.min() + 1e-9
 
 
+def test_a_table_of_pairs_is_split_by_date_and_its_gaps_are_skipped():
+    dates = [date(2024, 7, 3 - n // 12) for n in range(36)]
+    pairs = pd.DataFrame({"date": dates, "gauge_mm": [np.nan, *[4.0] * 35], "radar_mm": 1.0})
+    found = calibrate(pairs, a=200, b=1.5)
+    assert (found.a, found.verified.first, found.verified.gauge_mm.size) == (25, date(2024, 7, 3), 11)
+
+
 def test_a_known_relation_is_found_drawn_and_applied(db, tmp_path):
     network = build([140, 140, 140])
     GaugeHour.objects.filter(station__code="A7").update(rain_mm=0, dropped="double_mass")
@@ -80,6 +91,37 @@ def test_files_of_rain_have_nothing_to_calibrate(db):
     build([140, 140, 140], "rate")
     with pytest.raises(CommandError, match="already hold rain"):
         run("calibrate_radar", "tubma")
+
+
+def test_a_coordinator_calibrates_on_the_page_and_applies_the_result(db, client):
+    network = build([140, 140, 140])
+    client.force_login(make_member(network, "coordinator"))
+    assert PAGE in client.get("/n/tubma/radar/").text
+    assert "Comparing the radar" in client.post(PAGE, {"min_gauge_mm": 0}, follow=True).text
+    assert "under way already" in client.post(PAGE, {"min_gauge_mm": 1}, follow=True).text
+    jobs.run(Job.objects.get(kind="calibrate").pk)
+    address, page = f"{PAGE}{network.calibrations.get().pk}/", client.get(PAGE).text
+    assert client.get(f"{address}progress/").json() == {"state": "ready", "percent": 100}
+    for words in ("Use A = 140.0", "2024-07-03 to 2024-07-03", "0.68 → 1.00", "data:image/png;base64,iVBOR"):
+        assert words in page
+    configure(network.radar, {"zr_b": 1.6})
+    assert "have changed since that fit" in client.post(f"{address}apply/", follow=True).text
+    configure(network.radar, {"zr_b": 1.5})
+    with jobs.inline():
+        assert "This A is in use" in client.post(f"{address}apply/", follow=True).text
+    assert_allclose(hours_of(network.radar)[0, 0], rain_mm(140), rtol=1e-4)
+
+
+def test_the_page_says_why_there_is_no_a_to_use(db, client):
+    network = build([140, 140, 300])
+    client.force_login(make_member(network, "coordinator"))
+    assert client.post(PAGE, {"min_gauge_mm": "nan"}).status_code == 400
+    with jobs.inline():
+        client.post(PAGE, {"min_gauge_mm": 0, "verify_from": "2024-07-02"})
+    assert "Not enough rain yet" in client.get(PAGE).text
+    run("calibrate_radar", "tubma")
+    page = client.post(f"{PAGE}{network.calibrations.first().pk}/apply/", follow=True).text
+    assert ("Z = 251 R" in page, "Use A" in page, "worse in the verification" in page) == (True, False, True)
 
 
 def test_a_run_keeps_its_hours_through_a_new_relation(db, monkeypatch):

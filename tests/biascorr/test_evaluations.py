@@ -17,7 +17,6 @@ from biascorr.science.methods import METHODS
 from citizen.models import GaugeHour, Network, Reading, Role, Station
 from groundwork import jobs
 from groundwork.models import Job
-from radar.models import Radar
 from tests.biascorr.networks import store_basin
 from tests.factories import make_member, make_network
 
@@ -72,15 +71,11 @@ def test_the_command_names_what_is_lacking(db, tmp_path):
             call_command("evaluate", "bare", "--out", str(out))
 
 
-def test_a_large_network_leaves_out_local_unless_asked_and_a_changed_a_is_noted(
-    network, researcher, client, monkeypatch, no_plots
-):
+def test_a_large_network_leaves_out_local_unless_asked(network, researcher, client, monkeypatch, no_plots):
     monkeypatch.setattr("biascorr.science.evaluation.trials.MAX_LOCAL_GAUGES", 6)
-    Radar.objects.update(settings={"zr_a": 180})
     findings = making.make(network, None, [40], lambda fraction: None).findings
     assert set(findings.tables["cases"].method) == set(METHODS) - {"local"}
     assert "tried only on request" in findings.notes[0]
-    assert "The radar's A is 180" in findings.notes[-1]
     assert "local" not in client.get(PAGE).context["form"].initial["methods"]
 
 

@@ -3,11 +3,11 @@ from datetime import date
 from pathlib import Path
 
 from biascorr import calibration
+from biascorr.models import RadarCalibration
 from citizen.models import Network
 from groundwork import command
 from groundwork.errors import InputError
 from radar import progress
-from radar.configuration import configure
 
 
 class Command(command.Command):
@@ -30,29 +30,29 @@ class Command(command.Command):
         network = Network.named(options.slug)
         if options.plot and options.plot.suffix.lower() not in calibration.PLOT_FORMATS:
             raise InputError(f"The plot's name must end in one of {', '.join(calibration.PLOT_FORMATS)}.")
-        result = calibration.calibrate_network(
-            network, verify_from=options.verify_from, min_gauge_mm=options.min_gauge_mm
+        record = RadarCalibration(
+            network=network, verify_from=options.verify_from, min_gauge_mm=options.min_gauge_mm
         )
-        say, scale = self.stdout.write, result.scale(result.a)
-        title = f"Z = {result.a:.1f} R^{result.b:g}, in place of Z = {result.a_before:g} R^{result.b:g}"
-        title += " (simulated data)" * network.simulated
-        say(title)
+        result, fields = calibration.fit(record)
+        for name, value in fields.items():
+            setattr(record, name, value)
+        record.save()
+        say = self.stdout.write
+        say(title := calibration.heading(result, network))
         say(f"{'':14}{'UTC dates':26}{'hours':>7}{'MAE, mm':>18}{'radar / gauge':>18}")
-        for period in (result.fitted, result.verified):
-            errors = f"{period.mae_mm():.3f} -> {period.mae_mm(scale):.3f}"
-            catches = f"{period.catch():.2f} -> {period.catch(scale):.2f}"
-            dates = f"{period.first} to {period.last}"
-            say(f"{period.name:14}{dates:26}{period.gauge_mm.size:7}{errors:>18}{catches:>18}")
+        for period in record.periods:
+            errors = "{:.3f} -> {:.3f}".format(*period["mae_mm"])
+            catches = "{:.2f} -> {:.2f}".format(*period["catch"])
+            say(f"{period['name']:14}{period['dates']:26}{period['hours']:7}{errors:>18}{catches:>18}")
         if options.plot:
             calibration.draw(result, options.plot, title=title)
         if not result.holds_up:
-            verdict = "The new A is worse in the verification period, so it should not be used."
             if options.apply:
-                raise InputError(f"{verdict} To use it regardless, give it to set_radar --zr-a.")
-            say(verdict)
+                raise InputError(f"{calibration.WORSE} To use it regardless, give it to set_radar --zr-a.")
+            say(calibration.WORSE)
         elif options.apply:
             with progress.building(network.radar):
-                configure(network.radar, {"zr_a": round(result.a, 1)})
+                calibration.apply(record)
             say("The new A is in use, and the hours were rebuilt.")
         else:
             say("Nothing was changed. --apply uses the new A.")

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from biascorr.science.correction import Estimate
 from biascorr.science.days import DaySpans
 from biascorr.science.evaluation.folds import Fold
+from biascorr.science.evaluation.preparation import Outcome
 from biascorr.science.evaluation.records import Gauges, Mask, Numbers
 from biascorr.science.evaluation.trials import Trial
 from biascorr.science.kalman import Parameters
@@ -24,12 +25,14 @@ class Errors:
         self.sums = {trial: np.zeros(shape) for trial in trials}
         self.squares = {trial: np.zeros(shape) for trial in trials}
         self.parameters: dict[Trial, list[Parameters]] = {trial: [] for trial in trials}
+        self.outcomes: list[Outcome] = []
         # For a trial with bounds, shape (4, days): wet hours, those below, those above, and the widths' sum.
         self.bounds: dict[Trial, Numbers] = {}
 
     def add(self, fold: Fold) -> None:
         hourly, at = self.gauges.hourly, fold.withheld
         gauge_mm = self.gauges.rain_mm[:, at]
+        self.outcomes.append(fold.outcome)
         errors = {
             trial: (estimate.rain_mm if hourly else self._days.totals(estimate.rain_mm)) - gauge_mm
             for trial, estimate in fold.estimates.items()

@@ -1,12 +1,13 @@
 """Leave-one-out cross-validation (Sect. 3.3). A fold is corrected as if its gauges had never existed."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from biascorr.science.correction import Correction, Estimate
+from biascorr.science.evaluation.preparation import Outcome, Preparation
 from biascorr.science.evaluation.records import Gauges, Records
 from biascorr.science.evaluation.trials import Trial
 from biascorr.science.evidence import Evidence, Sites
@@ -23,12 +24,21 @@ class Fold:
     withheld: NDArray[np.intp]  # positions among the gauges
     estimates: dict[Trial, Estimate]  # (hours, withheld gauges)
     parameters: dict[Trial, Parameters | None]
+    outcome: Outcome = field(default_factory=Outcome)
 
 
 def deal(sites: Sites) -> list[NDArray[np.intp]]:
     """A fold for each gauge. Beyond `MAX_FOLDS`, they are dealt out from south to north, like cards."""
     order = np.lexsort((sites.longitude, sites.latitude))
     return [order[first::MAX_FOLDS] for first in range(min(len(sites), MAX_FOLDS))]
+
+
+def groups(gauges: Gauges, evidence: Evidence) -> list[NDArray[np.str_]]:
+    """The ids that each fold withholds."""
+    # Which gauges have values can hang on screening, so groups are dealt from all of the kind.
+    kind = evidence.automatic if gauges.hourly else evidence.citizen
+    dealt = (kind.ids[group] for group in deal(kind))
+    return [ids for ids in dealt if np.isin(ids, gauges.sites.ids).any()]
 
 
 def attempt(trial: Trial, radar: HourlyRain, evidence: Evidence, settings: CorrectionSettings) -> Correction:
@@ -43,17 +53,26 @@ def leave_out(
     records: Records,
     whole: dict[Trial, Correction],
     done: Callable[[], None] = lambda: None,
+    preparation: Preparation | None = None,
 ) -> Iterator[Fold]:
     """`whole` holds each trial's correction from all gauges. `done` is called after each trial of a fold."""
+    preparation = preparation or Preparation(radar, records.evidence)
     rows, columns = radar.grid.locate(gauges.sites.latitude, gauges.sites.longitude)
-    for withheld in deal(gauges.sites):
-        rest = records.evidence.without(*gauges.sites.ids[withheld])
-        fold = Fold(withheld, {}, {})
+    unaided: dict[tuple[Trial, Outcome], Correction] = {}
+    for ids in groups(gauges, records.evidence):
+        withheld = np.flatnonzero(np.isin(gauges.sites.ids, ids))
+        outcome = preparation.without(ids)
+        own_radar, evidence = preparation.inputs(outcome)
+        rest, fold = evidence.without(*ids), Fold(withheld, {}, {}, outcome)
+        as_whole = preparation.changes_nothing(outcome)
         for trial, correction in whole.items():
-            # A trial that has no readings never saw a citizen gauge's values, so it needs no new fit.
             if gauges.hourly or trial.readings:
-                correction = attempt(trial, radar, rest, records.settings)
-            fold.estimates[trial] = correction.adjustment.series(radar, rows[withheld], columns[withheld])
+                correction = attempt(trial, own_radar, rest, records.settings)
+            elif not as_whole:  # it sees no reading, so a citizen gauge reaches it only through the outcome
+                if (trial, outcome) not in unaided:
+                    unaided[trial, outcome] = attempt(trial, own_radar, evidence, records.settings)
+                correction = unaided[trial, outcome]
+            fold.estimates[trial] = correction.adjustment.series(own_radar, rows[withheld], columns[withheld])
             fold.parameters[trial] = correction.parameters
             done()
         yield fold

@@ -1,11 +1,12 @@
 """What a reader must know to weigh the scores."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from biascorr.science.correction import Correction
 from biascorr.science.evaluation.folds import MAX_FOLDS
+from biascorr.science.evaluation.preparation import Calibrated, Outcome
 from biascorr.science.evaluation.records import Records
 from biascorr.science.evaluation.trials import Trial, one_each
 from radar.science.grid import Grid
@@ -26,7 +27,7 @@ def caveats(
             f"Gauges not scored: {idle}. They have no value where the radar has one, "
             f"or are automatic gauges beyond the radius of {records.settings.radius_km:g} km."
         )
-    for kind, gauges in (("automatic", automatic), ("citizen", citizen)):
+    for kind, gauges in (("automatic", evidence.automatic), ("citizen", evidence.citizen)):
         if len(gauges) > MAX_FOLDS:
             notes.append(
                 f"The {len(gauges):,} {kind} gauges were withheld in {MAX_FOLDS} groups, not singly. "
@@ -49,3 +50,17 @@ def caveats(
         for note in whole[trial].notes:
             own.setdefault(note, []).append(trial.method)
     return notes + [f"{', '.join(names)}: {note}" for note, names in own.items()]
+
+
+def calibration_notes(calibrated: Calibrated, outcomes: Sequence[Outcome]) -> list[str]:
+    fitted = [each.a for each in outcomes if each.a is not None and each.a != calibrated.a_given]
+    notes = [
+        f"The radar's A of {calibrated.a:g} was calibrated on the automatic gauges, so each fold redid that."
+    ]
+    if fitted:
+        notes[0] += f" It came to between {min(fitted):.1f} and {max(fitted):.1f}."
+    if failed := len(outcomes) - len(fitted):
+        notes[0] += f" Folds with too little rain for it, and so with A = {calibrated.a_given:g}: {failed}."
+    if mixed := np.isnan(calibrated.by_zr).sum():
+        notes.append(f"Hours left out, since they mix reflectivity with files that held rain: {mixed:,}.")
+    return notes

@@ -52,7 +52,7 @@ def gauge_totals(records: Records, plane: Plane) -> pd.DataFrame:
     network_mm = np.nansum(daily_mm, axis=1) / known.sum(axis=1)
     share = network_mm @ known / network_mm.sum() if network_mm.any() else np.ones(known.shape[1])
     enough = (share >= MIN_REPORTED_SHARE) & (ratio(known.sum(axis=0), len(known)) >= MIN_REPORTED_SHARE)
-    sites = _joined(evidence.automatic, evidence.citizen)
+    sites = evidence.sites
     east_km, north_km = plane.km(sites.latitude, sites.longitude)
     return pd.DataFrame(
         {
@@ -86,7 +86,7 @@ def pair_correlations(evidence: Evidence) -> pd.DataFrame:
     daily_mm = np.hstack([evidence.days.totals(gauge_mm), daily_mm])
     return pd.concat(
         [
-            _correlate("day", _joined(automatic, citizen), daily_mm, MIN_SHARED_DAYS),
+            _correlate("day", automatic + citizen, daily_mm, MIN_SHARED_DAYS),
             _correlate("hour", automatic, gauge_mm, 24 * MIN_SHARED_DAYS),
         ]
     )
@@ -126,7 +126,3 @@ def _correlate(step: str, sites: Sites, rain_mm: Numbers, least: int) -> pd.Data
         "correlation": pd.DataFrame(rain_mm).corr(min_periods=least).to_numpy()[one, other],
     }
     return pd.DataFrame(columns).dropna()
-
-
-def _joined(one: Sites, other: Sites) -> Sites:
-    return Sites(*(np.r_[a, b] for a, b in zip(vars(one).values(), vars(other).values(), strict=True)))

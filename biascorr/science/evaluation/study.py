@@ -3,16 +3,18 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import count, pairwise
+from math import ceil
 
 import pandas as pd
 
 from biascorr.science.correction import Correction
-from biascorr.science.evaluation import bias, cases, spatial, timing
+from biascorr.science.evaluation import bias, cases, folds, spatial, timing
 from biascorr.science.evaluation.errors import Errors
-from biascorr.science.evaluation.folds import attempt, deal, leave_out
 from biascorr.science.evaluation.local import local_tables
-from biascorr.science.evaluation.notes import caveats
+from biascorr.science.evaluation.notes import calibration_notes, caveats
+from biascorr.science.evaluation.preparation import Calibrated, Preparation
 from biascorr.science.evaluation.records import Records
+from biascorr.science.evaluation.rescreening import Screened
 from biascorr.science.evaluation.trials import MAX_LOCAL_GAUGES, Trial, choose_trials, default_methods
 from biascorr.science.evaluation.verdict import verdict
 from biascorr.science.evidence import Evidence
@@ -53,8 +55,13 @@ def evaluate(
     methods: Collection[str] | None = None,
     bands_km: Sequence[float] = BANDS_KM,
     progress: Callable[[float], object] = lambda fraction: None,
+    screened: Screened | None = None,
+    calibrated: Calibrated | None = None,
 ) -> Findings:
-    """Withhold each gauge in turn, refit each method without it, and compare them there."""
+    """Withhold each gauge in turn, refit each method without it, and compare them there.
+
+    Given what went into them, screening and the radar's calibration are done again without it too.
+    """
     check_bands(bands_km := tuple(bands_km))
     notes = []
     if methods is None:
@@ -71,7 +78,11 @@ def evaluate(
             "approved days, at a place and time that the radar covers."
         )
     trials = choose_trials(methods, automatic=bool(records.automatic), readings=bool(records.citizen))
-    whole, hourly, daily = _cross_validate(radar, records, trials, progress)
+    most_withheld = ceil(max(len(evidence.automatic), len(evidence.citizen)) / folds.MAX_FOLDS)
+    preparation = Preparation(radar, evidence, screened, calibrated, most_withheld)
+    whole, hourly, daily = _cross_validate(radar, records, preparation, trials, progress)
+    if calibrated:
+        notes += calibration_notes(calibrated, hourly.outcomes + daily.outcomes)
     found = cases.make_cases(records, hourly, daily)
     plane = spatial.Plane.around((records.citizen or records.automatic).sites)
     tables = _scores(found, records, bands_km) | {
@@ -96,22 +107,29 @@ def evaluate(
 
 
 def _cross_validate(
-    radar: HourlyRain, records: Records, trials: Sequence[Trial], progress: Callable[[float], object]
+    radar: HourlyRain,
+    records: Records,
+    preparation: Preparation,
+    trials: Sequence[Trial],
+    progress: Callable[[float], object],
 ) -> tuple[dict[Trial, Correction], Errors, Errors]:
     """Each trial's correction from all gauges; the errors at automatic gauges; and at citizen gauges."""
     kinds = records.automatic, records.citizen
-    steps, taken = len(trials) * (1 + sum(len(deal(gauges.sites)) for gauges in kinds)), count(1)
+    steps, taken = (
+        len(trials) * (1 + sum(len(folds.groups(gauges, records.evidence)) for gauges in kinds)),
+        count(1),
+    )
 
     def done() -> None:
         progress(next(taken) / steps)
 
     whole = {}
     for trial in trials:
-        whole[trial] = attempt(trial, radar, records.evidence, records.settings)
+        whole[trial] = folds.attempt(trial, radar, records.evidence, records.settings)
         done()
     hourly, daily = (Errors(kind, trials, records.evidence.days, records.settings.wet_mm) for kind in kinds)
     for errors in (hourly, daily):
-        for fold in leave_out(errors.gauges, radar, records, whole, done):
+        for fold in folds.leave_out(errors.gauges, radar, records, whole, done, preparation):
             errors.add(fold)
     return whole, hourly, daily
 
