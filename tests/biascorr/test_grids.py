@@ -23,6 +23,7 @@ GRIDS = {
     "polar": Grid(
         "+proj=stere +lat_ts=60 +ellps=bessel +lon_0=14 +lat_0=90", -1.5e5, -3.4e6, 2e3, 2e3, 12, 15
     ),
+    "unnamed by CF": Grid("EPSG:28992", 120_000, 490_000, 1000, 1000, 12, 15),
 }
 
 
@@ -57,7 +58,8 @@ def test_grids_pass_the_cf_checker_and_agree_with_points_near_pixels_corners(
         )
 
     netcdf, geotiff = export("grid", out="out.nc"), export("grid", out="out.tif")
-    assert cf_faults(netcdf) == []
+    faults = ["not a valid grid_mapping_name" in messages[0] for messages in cf_faults(netcdf)]
+    assert faults == [True] * (name == "unnamed by CF")
     with xr.open_dataset(netcdf, engine="netcdf4") as data:
         x, y = map(xr.DataArray, project(pyproj.CRS.from_cf(data.crs.attrs)))
         assert data.rain_mm.sel(x=x, y=y, method="nearest").values == pytest.approx(
