@@ -10,7 +10,7 @@ from typing import Any
 from uuid import UUID
 
 from django.core.files import File
-from django.db import connection, transaction
+from django.db import IntegrityError, connection, transaction
 from django.utils.translation import gettext as _
 
 from citizen import flagging, photos
@@ -86,7 +86,10 @@ def receive(
     kept = {n: photos.keep(network, s.photo, author) for n, s in enumerate(submissions) if s.photo}
     try:
         receipts = _store(network, submissions, kept, source, author)
-    except Refused:  # after any other error the commit may yet have happened, so the sweep decides
+    except (
+        Refused,
+        IntegrityError,
+    ):  # after any other error the commit may yet have happened, so the sweep decides
         photos.discard(file.name for file in kept.values())
         raise
     photos.discard(file.name for n, file in kept.items() if not receipts[n].created)
@@ -101,8 +104,6 @@ def _store(
     author: Person | None,
 ) -> list[Receipt]:
     with _turn(), transaction.atomic():
-        if kept and author and not _hold(author):
-            raise Refused(submissions[0], "photo", "This account has just been erased.")
         Station.lock({submission.station.pk for submission in submissions})
         known: dict[UUID, Reading] = {}
         for ids in batches(submission.id for submission in submissions):
@@ -121,14 +122,19 @@ def _store(
         _insert([reading for _submission, reading in new])
         _settle(network, new, author)
         for n, file in kept.items():
-            (photos.attach if receipts[n].created else photos.attach_later)(receipts[n].reading, file)
+            if receipts[n].created:
+                photos.attach(receipts[n].reading, file)
+            elif author is None or _hold(author):
+                photos.attach_later(receipts[n].reading, file)
+            else:
+                raise Refused(submissions[n], "photo", "This account has just been erased.")
         if new:
             jobs.request("screen", network.pk, scope=network.slug)
     return receipts
 
 
 def _hold(author: Person) -> bool:
-    """Keeps erasure waiting until the photo has its row. False if it came first."""
+    """Keeps erasure waiting, as a new reading's foreign key would. False if erasure came first."""
     return Person.objects.select_for_update(no_key=True).filter(pk=author.pk).exists()
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import OperationalError
+from django.db import IntegrityError, OperationalError
 from django.utils import timezone
 
 from citizen import background, intake, photos, privacy
@@ -153,11 +153,14 @@ def test_a_request_that_stalled_until_the_sweep_is_not_acknowledged(station, sen
     assert not station.readings.exists()
 
 
+@pytest.mark.django_db(transaction=True)
 def test_a_photo_that_arrives_during_erasure_is_not_kept(station, sender, erase):
     reading = send(station, sender, None)
     erase(sender)
     with pytest.raises(intake.Refused, match="erased"):
         send(station, sender, id=reading.pk)
+    with pytest.raises(IntegrityError):
+        send(station, sender, day=DAY + ONE_DAY)
     assert stored() == named() == set()
 
 
