@@ -15,6 +15,7 @@ jobs.register("correct", "biascorr.runs.bring_up_to_date")
 jobs.register("download", "biascorr.downloads.preparing.prepare", queue="downloads")
 jobs.register("evaluate", "biascorr.evaluation.job.evaluate", queue="downloads")
 jobs.register("calibrate", "biascorr.calibration.work", queue="downloads")
+jobs.register("release", "biascorr.releases.make", queue="downloads")
 jobs.register("prune", "biascorr.pruning.prune")
 
 

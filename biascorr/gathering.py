@@ -41,7 +41,7 @@ def gather(network: Network, hour_ends: pd.DatetimeIndex) -> Evidence:
         automatic=Sites.of((each.code, each.latitude, each.longitude) for each in automatic),
         gauge_mm=gauge_hours_mm(automatic, hour_ends),
         citizen=Sites.of((each.code, each.latitude, each.longitude) for each in citizen),
-        readings=_readings(network, citizen),
+        readings=counted_readings(network, citizen),
     )
 
 
@@ -59,7 +59,7 @@ def gauge_hours_mm(
     return gauge_mm
 
 
-def _readings(network: Network, stations: list[Station]) -> Readings:
+def counted_readings(network: Network, stations: list[Station]) -> Readings:
     barred = Flag.objects.filter(reading=OuterRef("pk"), excludes=True).exclude(name="timing")
     readings = network.readings.filter(
         ~Exists(barred),

@@ -206,3 +206,26 @@ class RadarCalibration(models.Model):
                 fields=["network"], condition=models.Q(state="waiting"), name="one_calibration_at_a_time"
             )
         ]
+
+
+class Freezing(models.Model):
+    """A release that a worker has been asked to make."""
+
+    State = Download.State
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="freezings")
+    name = models.SlugField(max_length=50, db_index=False)
+    method = models.CharField(max_length=20, blank=True)
+    description = models.TextField(blank=True)
+    author = models.ForeignKey(Person, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    state = models.CharField(max_length=7, choices=State, default=State.WAITING)
+    percent = models.PositiveSmallIntegerField(default=0)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["network"], condition=models.Q(state="waiting"), name="one_freezing_at_a_time"
+            )
+        ]

@@ -11,6 +11,7 @@ from django.utils import timezone
 from biascorr.background import wanted_methods
 from biascorr.models import Run, RunDay
 from citizen.models import Network
+from groundwork.storage import walk
 
 # Time for whoever began to read a run before it was replaced to finish, or to store a reference to it.
 REPLACED_FOR = timedelta(hours=1)
@@ -23,7 +24,10 @@ def prune(key: str) -> None:
         for download in network.downloads.filter(created_at__lt=timezone.now() - DOWNLOADS_FOR):
             download.discard()
         delete_old_runs(network)
-    _delete_stray_files()
+        _delete_stray_files(
+            f"releases/{network.slug}", set(network.releases.values_list("readings", flat=True))
+        )
+    _delete_stray_files("downloads", set())  # none so old has a row
 
 
 def delete_old_runs(network: Network) -> None:
@@ -42,9 +46,9 @@ def delete_old_runs(network: Network) -> None:
             run.delete()
 
 
-def _delete_stray_files() -> None:
-    """Those of a worker that was killed, or of a person who was erased. None this old has a row."""
-    with suppress(FileNotFoundError):
-        for name in default_storage.listdir("downloads")[1]:
-            if default_storage.get_modified_time(f"downloads/{name}") < timezone.now() - 2 * DOWNLOADS_FOR:
-                default_storage.delete(f"downloads/{name}")
+def _delete_stray_files(folder: str, named: set[str]) -> None:
+    """Those of a worker that was killed, or of a person who was erased."""
+    for name in set(walk(default_storage, folder, partial=True)) - named:
+        with suppress(FileNotFoundError):
+            if default_storage.get_modified_time(name) < timezone.now() - 2 * DOWNLOADS_FOR:
+                default_storage.delete(name)

@@ -32,6 +32,7 @@ network_pages = [
     path("radar/calibration/<int:pk>/progress/", calibration.progress, name="calibration_progress"),
     path("radar/calibration/<int:pk>/apply/", calibration.apply, name="apply_calibration"),
     path("releases/", releases.release_list, name="releases"),
+    path("releases/making/<int:pk>/", releases.freezing, name="freezing"),
     path("releases/<slug:name>/", releases.release, name="release"),
 ]
 
@@ -40,6 +41,7 @@ network_api = [
     path("downloads/<uuid:pk>/", downloads_api.Prepared.as_view(), name="api_prepared"),
     path("downloads/<uuid:pk>/file/", downloads_api.PreparedFile.as_view(), name="api_prepared_file"),
     path("releases/", releases_api.Releases.as_view(), name="api_releases"),
+    path("releases/making/<int:pk>/", releases_api.FreezingProgress.as_view(), name="api_freezing"),
     path("runs/<slug:name>/", releases_api.RunFacts.as_view(), name="api_run"),
 ]
 

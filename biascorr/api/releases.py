@@ -1,16 +1,19 @@
 from typing import Any
 
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.response import Response
+from rest_framework.views import APIView
 
 from biascorr import releases
 from biascorr.api.base import ReaderAPIRequest, ReaderView
-from biascorr.models import Release
-from citizen.access import site_address
+from biascorr.models import Freezing, Release
+from citizen.access import MemberAPIRequest, enter, site_address
+from citizen.models import Role
 
 
 class ReleaseSerializer(serializers.ModelSerializer[Release]):
@@ -30,6 +33,22 @@ class NewReleaseSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     method = serializers.CharField(default="", allow_blank=True)
     description = serializers.CharField(default="", allow_blank=True)
+    background = serializers.BooleanField(
+        default=False, help_text="Answer 202 at once, and let a task do it."
+    )
+
+
+class FreezingSerializer(serializers.ModelSerializer[Freezing]):
+    state = serializers.CharField(help_text="`waiting`, `ready` or `failed`.")
+    url = serializers.SerializerMethodField(help_text="Ask here for progress.")
+
+    class Meta:
+        model = Freezing
+        fields = ["name", "state", "percent", "error", "url"]
+
+    def get_url(self, freezing: Freezing) -> str:
+        path = reverse("api_freezing", args=[freezing.network.slug, freezing.pk])
+        return site_address(self.context["request"]) + path
 
 
 class Releases(ReaderView):
@@ -40,15 +59,32 @@ class Releases(ReaderView):
             ReleaseSerializer(releases.of(request.network), many=True, context={"request": request}).data
         )
 
-    @extend_schema(tags=["downloads"], request=NewReleaseSerializer, responses={201: ReleaseSerializer})
+    @extend_schema(
+        tags=["downloads"],
+        request=NewReleaseSerializer,
+        responses={201: ReleaseSerializer, 202: FreezingSerializer},
+    )
     def post(self, request: Any, slug: str) -> Response:
         """Freeze the current run and readings under a name."""
         if request.public:
             raise PermissionDenied("This is for a researcher.")
         form = NewReleaseSerializer(data=request.data)
         form.is_valid(raise_exception=True)
-        release = releases.freeze(request.network, **form.validated_data, author=request.user)
-        return Response(ReleaseSerializer(release, context={"request": request}).data, 201)
+        asked, context = dict(form.validated_data, author=request.user), {"request": request}
+        if asked.pop("background"):
+            body = FreezingSerializer(releases.request(request.network, **asked), context=context).data
+            return Response(body, 202, headers={"Location": body["url"]})
+        return Response(
+            ReleaseSerializer(releases.freeze(request.network, **asked), context=context).data, 201
+        )
+
+
+class FreezingProgress(APIView):
+    @extend_schema(tags=["downloads"], responses=FreezingSerializer)
+    def get(self, request: MemberAPIRequest, slug: str, pk: int) -> Response:
+        """The progress of a release that a task is making."""
+        freezing = get_object_or_404(releases.freezings(enter(request, slug, Role.RESEARCHER)), pk=pk)
+        return Response(FreezingSerializer(freezing, context={"request": request}).data)
 
 
 class RunFacts(ReaderView):

@@ -3,7 +3,7 @@
 import gzip
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, timedelta
 from itertools import chain, islice
 from typing import IO, Any
@@ -66,13 +66,15 @@ def readings(source: Source, query: Query) -> Table:
     return Table(frames(), count)
 
 
-def freeze(source: Source, file: IO[bytes]) -> int:
+def freeze(source: Source, file: IO[bytes], progress: Callable[[float], None] | None = None) -> int:
     """Write all of the readings for a release, and return how many there are."""
-    count = 0
+    count, expected = 0, source.network.readings.count()
     with gzip.open(file, "wt", compresslevel=3, encoding="utf-8") as lines:
         for records in _batches(source, source.network.readings.all()):
             lines.writelines(json.dumps(record | {"note": ""}) + "\n" for record in records)
             count += len(records)
+            if progress:
+                progress(count / max(expected, count, 1))
     return count
 
 

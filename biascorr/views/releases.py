@@ -8,8 +8,9 @@ from biascorr import releases
 from biascorr.access import ReaderRequest, readers
 from biascorr.downloads.form import DownloadForm
 from biascorr.downloads.query import KINDS
-from citizen.access import site_address
-from citizen.models import Network, Person
+from biascorr.models import Freezing
+from citizen.access import MemberRequest, role_required, site_address
+from citizen.models import Network, Person, Role
 from groundwork.errors import InputError
 
 
@@ -29,12 +30,24 @@ def release_list(request: ReaderRequest, network: Network) -> HttpResponse:
             raise PermissionDenied("This is for a researcher.")
         try:
             if form.is_valid():
-                made = releases.freeze(network, **form.cleaned_data, author=request.user)
-                return redirect("release", network.slug, made.name)
+                if releases.is_quick(network, form.cleaned_data["method"]):
+                    made = releases.freeze(network, **form.cleaned_data, author=request.user)
+                    return redirect("release", network.slug, made.name)
+                begun = releases.request(network, **form.cleaned_data, author=request.user)
+                return redirect("freezing", network.slug, begun.pk)
         except InputError as error:
             form.add_error(None, str(error))
+    waiting = None if request.public else releases.freezings(network).filter(state="waiting").first()
     page = Paginator(releases.of(network), 50).get_page(request.GET.get("page"))
-    return render(request, "biascorr/releases.html", {"page": page, "form": form})
+    return render(request, "biascorr/releases.html", {"page": page, "form": form, "begun": waiting})
+
+
+@role_required(Role.RESEARCHER)
+def freezing(request: MemberRequest, network: Network, pk: int) -> HttpResponse:
+    found = get_object_or_404(releases.freezings(network), pk=pk)
+    if found.state == Freezing.State.READY:
+        return redirect("release", network.slug, found.name)
+    return render(request, "biascorr/freezing.html", {"freezing": found})
 
 
 @readers

@@ -1,12 +1,12 @@
-// Follows a large download's progress, and shows the page anew when it has ended.
+// Follows a task's progress, and shows the page anew when it has ended.
 const bar = document.querySelector("progress");
 
 async function follow() {
   try {
     const response = await fetch(bar.dataset.url);
-    const download = await response.json();
-    if (response.status === 404 || (response.ok && download.state !== "waiting")) return location.reload();
-    if (response.ok) bar.value = download.percent;
+    const task = await response.json();
+    if (response.status === 404 || (response.ok && task.state !== "waiting")) return location.reload();
+    if (response.ok) bar.value = task.percent;
   } catch {
     // The connection may come back.
   }

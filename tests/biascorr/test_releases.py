@@ -1,6 +1,9 @@
+import os
 from datetime import time, timedelta
 
 import pytest
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.db.models import F
 from django.utils import timezone
@@ -10,6 +13,8 @@ from biascorr.downloads import readings
 from citizen import moderation
 from groundwork import jobs
 from groundwork.errors import InputError
+from groundwork.models import Job
+from groundwork.storage import walk
 from radar import configuration, tidying
 from tests.biascorr.basins import FIRST_DAY, make_basin
 from tests.biascorr.networks import store_radar
@@ -90,3 +95,50 @@ def test_a_researcher_makes_a_release_from_the_page_or_the_api(network, research
     assert "already a release" in client.post("/n/tubma/releases/", {"name": "v1"}).text
     with pytest.raises(InputError, match="letters, digits"):
         releases.freeze(network, "../v3")
+
+
+def test_gauge_values_that_keep_arriving_do_not_stop_a_release_but_decisions_do(network, monkeypatch):
+    freeze, tries = readings.freeze, []
+
+    def meanwhile(change):
+        monkeypatch.setattr(readings, "freeze", lambda *given: tries.append(change()) or freeze(*given))
+
+    meanwhile(network.mark_changed)
+    assert (releases.freeze(network, "v1").reading_count, len(tries)) == (8, 1)
+    meanwhile(lambda: moderation.correct(network.readings.first(), None, rain_mm=len(tries)))
+    releases.make(releases.request(network, "v2").pk)
+    assert "keep changing" in network.freezings.get(state="failed").error
+    assert (network.releases.count(), len(list(walk(default_storage, "releases")))) == (1, 1)
+
+
+def test_a_large_release_is_made_by_a_task_with_progress(network, researcher, client, monkeypatch):
+    monkeypatch.setattr(releases, "QUICK_READINGS", 7)
+    api = "/api/v1/networks/tubma/releases/"
+    page = client.post("/n/tubma/releases/", {"name": "v1"}, follow=True)
+    assert "<progress" in page.text
+    assert "is being made" in client.get("/n/tubma/releases/").text
+    again = client.post(api, {"name": "v1", "background": True}, "application/json")
+    assert (again.status_code, again.json()["state"]) == (202, "waiting")
+    assert "“v1” is being made" in client.post(api, {"name": "v2", "background": True}).json()["detail"]
+    assert client.post(api, {"name": "waited-for"}).status_code == 201
+    job = Job.objects.get(kind="release")
+    jobs.run(job.pk)
+    releases.make(job.key)  # delivered twice
+    assert client.get(again["Location"]).json() == again.json() | {"state": "ready", "percent": 100}
+    assert client.get(page.request["PATH_INFO"]).url == "/n/tubma/releases/v1/"
+    made, waited = network.releases.all()
+    assert (made.name, made.author, made.run, made.reading_count) == ("v1", researcher, waited.run, 8)
+
+
+def test_a_task_that_finds_its_name_taken_or_is_given_up_says_so(network):
+    releases.freeze(network, "V1", method=releases.request(network, "v1").method)
+    releases.make(network.freezings.get().pk)
+    assert "already a release" in network.freezings.get().error
+    given_up = releases.request(network, "v2")
+    Job.objects.filter(kind="release").update(tries=jobs.MAX_TRIES)
+    assert releases.freezings(network).get(pk=given_up.pk).state == "failed"
+    stray = default_storage.save("releases/tubma/stray.jsonl.gz", ContentFile(b"."))
+    for name in (stray, kept := network.releases.get().readings.name):
+        os.utime(default_storage.path(name), (0, 0))
+    pruning.prune(network.pk)
+    assert list(walk(default_storage, "releases")) == [kept]
