@@ -1,5 +1,7 @@
 """A person's own data: taking a copy, and being erased."""
 
+import csv
+import io
 import json
 import shutil
 import zipfile
@@ -25,16 +27,19 @@ SIGNATURES = {b"\xff\xd8": ".jpg", b"\x89PNG": ".png", b"RIFF": ".webp"}
 
 
 def write_copy(person: Person, out: IO[bytes]) -> None:
-    """A ZIP of `account.json`, `readings.json`, and the photos as they were sent."""
+    """A ZIP of `account.json`, `readings.json`, a shorter `readings.csv`, and the photos as sent."""
     account = {
         **{name: getattr(person, name) for name in ("username", "name", "email", "date_joined")},
         "roles": list(person.memberships.values("network__name", "role")),
         "stations": list(person.stations.values("code", "name", "latitude", "longitude")),
     }
     readings = (
-        person.readings.select_related("station").prefetch_related("decisions", "flags").order_by("day")
+        person.readings.select_related("station", "network")
+        .prefetch_related("decisions", "flags")
+        .order_by("day")
     )
     with zipfile.ZipFile(out, "w") as archive:
+        archive.writestr("readings.csv", _spreadsheet(readings), zipfile.ZIP_DEFLATED)
         for name, content in (("account", account), ("readings", [_described(r) for r in readings])):
             text = json.dumps(content, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)
             archive.writestr(f"{name}.json", text, zipfile.ZIP_DEFLATED)
@@ -48,6 +53,17 @@ def write_copy(person: Person, out: IO[bytes]) -> None:
                 )
                 with archive.open(f"photos/{photo.pk}{ending}", "w") as target:
                     shutil.copyfileobj(source, target)
+
+
+def _spreadsheet(readings: models.QuerySet[Reading]) -> bytes:
+    """With the mark by which Excel knows UTF-8. A station's id is kept from being run as a formula."""
+    table = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC)
+    table.writerow(["station", "day", "observed_at", "rain_mm", "trace", "overflowed", "status"])
+    for each in readings:
+        code = each.station.code if each.station.code[0].isalnum() else f"'{each.station.code}"
+        when = each.observed_at.astimezone(each.network.zone).isoformat(timespec="seconds")
+        table.writerow([code, each.day, when, each.rain_mm, each.trace, each.overflowed, each.status])
+    return text.getvalue().encode("utf-8-sig")
 
 
 def _described(reading: Reading) -> dict[str, Any]:

@@ -46,12 +46,16 @@ class Grids:
         self.band_rows = self.bands[0].stop - self.bands[0].start
         self.values_read = self.period.hour_count * window.rows * window.columns
 
-    def _pieces(self, progress: Progress) -> Iterator[tuple[slice, slice, dict[str, NDArray[np.float32]]]]:
+    def _pieces(
+        self, progress: Progress, *, bounds: bool
+    ) -> Iterator[tuple[slice, slice, dict[str, NDArray[np.float32]]]]:
         """Steps and rows of the output, and each variable's values there."""
         done, top = 0, self.window.top
         for block in self.period.blocks(2**17 // (self.grid.rows * self.grid.columns)):
             for band in self.bands:
-                found = depths(self.result, block, "maps", rows=band, columns=self.window.slices[1])
+                found = depths(
+                    self.result, block, "maps", rows=band, columns=self.window.slices[1], bounds=bounds
+                )
                 values = {
                     name: mm.astype(np.float32, copy=False)
                     for name, mm in found.items()
@@ -84,7 +88,7 @@ class Grids:
             file.units = ["mm"] * len(steps)
             for band, step in enumerate(steps.itertuples(), 1):
                 file.update_tags(band, day=step.day, status="final" if step.final else "provisional")
-            for own, rows, values in self._pieces(progress):
+            for own, rows, values in self._pieces(progress, bounds=False):
                 window = (rows.start, rows.stop), (0, grid.columns)
                 file.write(values["rain_mm"], range(own.start + 1, own.stop + 1), window=window)
 
@@ -100,7 +104,7 @@ class Grids:
             self._describe(file)
             self._write_times(file)
             placement = self._write_places(file)
-            for own, rows, values in self._pieces(progress):
+            for own, rows, values in self._pieces(progress, bounds=True):
                 for name, mm in values.items():
                     if name not in file.variables:
                         self._add_depth(file, name, placement)

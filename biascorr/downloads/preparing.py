@@ -62,11 +62,17 @@ def prepare(key: str) -> None:
     waiting = Download.objects.filter(pk=key, state=Download.State.WAITING)
     if (download := waiting.first()) is None:
         return
+    report = attended.reporter(waiting)
+
+    def progress(fraction: float) -> None:
+        report(fraction)
+        jobs.wait_for_a_lull()  # it may take many minutes, and any visitor can ask for one
+
     with TemporaryDirectory() as folder:
         path = Path(folder, download.filename)
         try:
             source = Source(download.network, download.run, download.release)
-            Export(source, Query(**download.query)).write(path, attended.reporter(waiting))
+            Export(source, Query(**download.query)).write(path, progress)
         except InputError as error:
             attended.fail(waiting, error)
             return

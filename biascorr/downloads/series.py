@@ -66,8 +66,10 @@ def depths(
     adjustment = result.correction.adjustment
     read = partial(getattr(adjustment, shape), result.radar, hours=block.hours, **where)
     if block.daily and isinstance(adjustment, Local):  # hours' bounds do not add up to a day's
-        return {name: block.if_whole(mm) for name, mm in read(daily=True)._asdict().items()}
-    return {name: block.total(mm) for name, mm in read()._asdict().items() if mm is not None}
+        estimate, finish = read(daily=True), block.if_whole
+    else:
+        estimate, finish = read(), block.total
+    return {name: finish(mm) for name, mm in estimate._asdict().items() if mm is not None}
 
 
 def area(source: Source, query: Query) -> Table:

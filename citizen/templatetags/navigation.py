@@ -8,9 +8,9 @@ register = template.Library()
 
 
 @register.simple_tag(takes_context=True)
-def page_link(context: Any, name: str, label: str) -> str:
-    """A link to one of the network's pages, marked when the reader is on it or below it."""
-    address = reverse(name, args=[context["network"].slug])
-    if context["request"].path.startswith(address):
+def page_link(context: Any, name: str, label: str, *others: str) -> str:
+    """A link to one of the network's pages, marked when the reader is on it, below it, or on its `others`."""
+    address, *more = (reverse(each, args=[context["network"].slug]) for each in (name, *others))
+    if context["request"].path.startswith((address, *more)):
         return format_html('<a href="{}" aria-current="page">{}</a>', address, label)
     return format_html('<a href="{}">{}</a>', address, label)

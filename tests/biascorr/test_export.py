@@ -56,6 +56,15 @@ def test_raw_rain_needs_no_stations_and_a_gap_is_empty_not_zero(export, tmp_path
     assert export("points", *options, "--step", "day").rain_mm.isna().tolist() == [True, False]
 
 
+def test_the_command_says_when_days_are_provisional(network, export, capsys):
+    export("points")
+    assert capsys.readouterr().err == ""
+    network.days.filter(date=FIRST_DAY).update(approved=False)
+    network.mark_changed()
+    export("points")
+    assert "not yet approved: 1 of 2" in capsys.readouterr().err
+
+
 def test_a_point_outside_the_radar_is_named_and_left_empty(network, export, tmp_path, capsys):
     table = export("points", "--points", points_file(tmp_path, "in,12.95,101.05", "Bangkok,13.75,100.5"))
     assert "Outside the radar, so left empty: Bangkok" in capsys.readouterr().err

@@ -114,7 +114,9 @@ def test_a_volunteer_can_take_their_readings_and_photos(client, network, volunte
     (reading,) = json.loads(archive.read("readings.json"))
     assert (reading["rain_mm"], reading["note"], reading["latitude"]) == (12.5, "ที่บ้าน", 12.7512)
     assert archive.read(f"photos/{reading['id']}.jpg") == volunteer.picture
-    assert len(archive.namelist()) == 3
+    row = archive.read("readings.csv").decode("utf-8-sig").splitlines()[1]
+    assert row == '"R1","2024-07-01","2024-07-01T07:00:00+07:00",12.5,False,False,"approved"'
+    assert len(archive.namelist()) == 4
 
 
 def test_erasure_leaves_only_the_anonymous_reading(client, volunteer, django_capture_on_commit_callbacks):

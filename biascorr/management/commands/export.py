@@ -9,7 +9,8 @@ from django.core.files import File
 from tqdm import tqdm
 
 from biascorr.downloads.export import Export
-from biascorr.downloads.form import DownloadForm, require_options
+from biascorr.downloads.form import DownloadForm, options_of, require_options
+from biascorr.downloads.period import Period
 from biascorr.downloads.query import CONTENT_TYPES, KINDS
 from citizen.models import Network
 from citizen.tables import TableOptions, add_table_arguments
@@ -62,6 +63,13 @@ class Command(command.Command):
             export = form.export(public=options.public, wait=True)
         for warning in export.warnings:
             self.stderr.write(warning)
+        if "step" in options_of(options.what):
+            steps = Period.of(export.source.result, export.query).steps
+            if open_days := steps.day[~steps.final].nunique():
+                self.stderr.write(
+                    f"Rain days not yet approved: {open_days} of {steps.day.nunique()}. "
+                    "They are provisional, and no volunteer's reading counts in them."
+                )
         if options.out != "-":
             _write(export, out.resolve())
             self.stdout.write(

@@ -109,6 +109,7 @@ const preload = coalesced(async () => {
 const loadPlace = coalesced(async () => {
   const wanted = { steps, place: state.place };
   let [found, problem] = [null, ""];
+  byId("place-panel").ariaBusy = true;
   try {
     found = await getPlace(overview.run.name, steps.step, state.place);
   } catch (error) {
@@ -116,6 +117,7 @@ const loadPlace = coalesced(async () => {
   }
   if (wanted.steps !== steps || wanted.place !== state.place) return;
   series = found;
+  byId("place-panel").ariaBusy = false;
   byId("where").textContent = placeInWords(state.place);
   byId("place-problem").textContent = problem;
   byId("place-problem").hidden = !problem;

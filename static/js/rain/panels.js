@@ -22,7 +22,8 @@ function showFigures(id, rows) {
 export function showRun({ run, stations, bias }) {
   byId("run").textContent = [`Run ${run.name}. Times are those of ${run.timezone}.`, ...run.notes].join(" ");
   byId("bias-role").textContent = bias.is_whole_correction ? "Corrected = uncorrected × factor" : "For heavy rain far from gauges";
-  const options = stations.map(([code, name]) => new Option(`${code} ${name}`.trim(), code));
+  const inOrder = new Intl.Collator("en", { numeric: true }).compare;
+  const options = [...stations].sort(([a], [b]) => inOrder(a, b)).map(([code, name]) => new Option(`${code} ${name}`.trim(), code));
   byId("station").replaceChildren(byId("station").options[0], ...options);
   for (const link of byId("downloads").children) link.search = new URLSearchParams({ method: run.method });
 }
