@@ -137,3 +137,11 @@ def test_erasure_spares_a_file_that_another_reading_shares(
     with django_capture_on_commit_callbacks(execute=True):
         client.post("/account/erase/", {"sure": "on"})
     assert other.photo.original.read() == volunteer.picture
+
+
+def test_a_token_may_be_sent_as_a_bearer(client):
+    secret = Token.issue(person=make_member(make_network("bearers"), "volunteer"))
+    for key, status in ((secret, 200), ("wrong", 401)):
+        assert (
+            client.get("/api/v1/readings/", headers={"Authorization": f"Bearer {key}"}).status_code == status
+        )
