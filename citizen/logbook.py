@@ -8,6 +8,7 @@ from datetime import date
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
+from citizen import coverage
 from citizen.models import Decision, Reading, Station
 from citizen.models.readings import ReadingQuerySet
 from citizen.science.days import HOUR
@@ -54,18 +55,13 @@ def _km_from(station: Station, latitude: float, longitude: float) -> float:
 
 def radar_mm(station: Station, days: Sequence[date]) -> dict[date, float]:
     """Uncorrected radar rain at the gauge's pixel, on those of a run of days that have every hour."""
-    from radar.archive import Archive  # brings pandas, which the report page can do without
-
-    archive = Archive.current(station.network.radar)
-    if archive is None:
-        return {}
-    origin = archive.hour_ends[0].to_pydatetime() - HOUR
-    spans = {day: [(end - origin) // HOUR for end in station.network.calendar.span(day)] for day in days}
-    spans = {day: span for day, span in spans.items() if span[0] >= 0 and span[1] <= len(archive.hour_ends)}
+    spans = {day: station.network.calendar.span(day) for day in days}
     if not spans:
         return {}
     first, last = spans[min(spans)][0], spans[max(spans)][1]
-    pixel = archive.grid.locate([station.latitude], [station.longitude])
-    hourly = archive.series(*pixel, slice(first, last))[:, 0]
-    totals = {day: float(hourly[start - first : end - first].sum()) for day, (start, end) in spans.items()}
+    hourly = coverage.radar_hours(station.network, [station.latitude], [station.longitude], first, last)[:, 0]
+    totals = {
+        day: float(hourly[(start - first) // HOUR : (end - first) // HOUR].sum())
+        for day, (start, end) in spans.items()
+    }
     return {day: total for day, total in totals.items() if not math.isnan(total)}
