@@ -18,7 +18,10 @@ from radar.models import Radar
 
 def validate_timezone(name: str) -> None:
     if name not in available_timezones():
-        raise ValidationError(f"“{name}” is not a time zone. Use a name such as Asia/Bangkok.")
+        city = name.rpartition("/")[2].replace(" ", "_").casefold()
+        alike = [zone for zone in available_timezones() if zone.casefold().endswith(f"/{city}")]
+        example = min(alike, default="Asia/Bangkok")
+        raise ValidationError(f"“{name}” is not a time zone. Use a name such as {example}.")
 
 
 class Network(models.Model):

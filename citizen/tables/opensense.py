@@ -125,5 +125,7 @@ def _rain(group: Any, variable: str | None) -> Any:
     if "rainfall_amount" in fitting:
         return group["rainfall_amount"]
     if len(fitting) != 1:
+        if names and all(group[name].ndim > 2 for name in names):
+            raise InputError("It holds grids, not gauges. Import it as radar.")
         raise InputError(f"Say which variable is the rain, with --column rain=NAME. It has {some(names)}.")
     return group[fitting[0]]

@@ -47,6 +47,11 @@ class Sheet:
     def lacks(self, role: str) -> RowError:
         present = some(quote(heading.text) for heading in self.headings if heading.text)
         advice = f"Say which it is with --column {role}=NAME."
+        roles = {heading.role for heading in self.headings}
+        if role == "latitude" and "rain" in roles:
+            advice += " If this is a table of rain, import it as readings or as automatic gauges."
+        elif "latitude" in roles and not roles & {"rain", "time", "date"} and role != "longitude":
+            advice += " If this is a table of stations, import it as that."
         return RowError(self.header_row, f"No column is known as the {role}, among {present}. {advice}")
 
     def describe_columns(self, also_used: Collection[int] = ()) -> None:

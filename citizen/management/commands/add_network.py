@@ -20,6 +20,8 @@ class Command(command.Command):
         )
 
     def run(self, options: Namespace) -> None:
+        if Network.objects.filter(slug=options.slug).exists():
+            raise InputError(f"There is a network “{options.slug}” already.")
         network = Network(
             slug=options.slug,
             name=options.name or options.slug,

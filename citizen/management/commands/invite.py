@@ -1,4 +1,5 @@
 from argparse import ArgumentParser, Namespace
+from difflib import get_close_matches
 
 from citizen import invitations
 from citizen.models import Network, Role, Token
@@ -18,9 +19,9 @@ class Command(command.Command):
         network = Network.named(options.slug)
         station = network.stations.filter(code=options.station).first()
         if station is None:
-            raise InputError(
-                f"{network.slug} has no station “{options.station}”. Add it with import_stations."
-            )
+            alike = get_close_matches(options.station, network.stations.values_list("code", flat=True), 1)
+            advice = f"Did you mean “{alike[0]}”?" if alike else "Add it with import_stations."
+            raise InputError(f"{network.slug} has no station “{options.station}”. {advice}")
         if options.token:
             person = invitations.enrol(
                 invitations.new_person(Role.VOLUNTEER), network, Role.VOLUNTEER, station
