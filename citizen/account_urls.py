@@ -4,7 +4,7 @@ from django.urls import path
 from citizen.views import account
 
 urlpatterns = [
-    path("sign-in/", auth.LoginView.as_view(template_name="account/sign_in.html"), name="sign_in"),
+    path("sign-in/", account.SignIn.as_view(), name="sign_in"),
     path("sign-out/", auth.LogoutView.as_view(), name="sign_out"),
     path("account/", account.account, name="account"),
     path("account/data.zip", account.own_data, name="own_data"),

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from citizen import coverage
 from citizen.models import Decision, Network, Reading, Station
+from citizen.ordering import natural_key
 from citizen.science.days import HOUR
 from groundwork import jobs
 from groundwork.errors import InputError
@@ -145,4 +146,5 @@ class Board:
     @cached_property
     def _places(self) -> list[tuple[int, float, float]]:
         citizens = self.network.stations.filter(kind=Station.Kind.CITIZEN)
-        return list(citizens.values_list("pk", "latitude", "longitude"))
+        rows = citizens.values_list("code", "pk", "latitude", "longitude")
+        return [row[1:] for row in sorted(rows, key=lambda row: natural_key(row[0]))]

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from citizen.science.amounts import from_mm
 from citizen.templatetags import dates
 
 LABELS = {
@@ -19,21 +20,19 @@ LABELS = {
     "suspended": _("Suspended"),
 }
 
+_UNITS = {"mm": _("mm"), "in": _("inches")}
+
 _AGAINST = {
-    "neighbours": _("%(rain_mm)g mm, but %(count)d neighbours had %(range_mm)s mm."),
-    "neighbours_radar": _(
-        "%(rain_mm)g mm, but %(count)d neighbours had %(range_mm)s mm and the radar %(radar_mm)g mm."
-    ),
-    "radar": _(
-        "%(rain_mm)g mm, but the radar had %(radar_mm)g mm. Too few neighbours have reported to tell."
-    ),
+    "neighbours": _("%(rain)s, but %(count)d neighbours had %(range)s."),
+    "neighbours_radar": _("%(rain)s, but %(count)d neighbours had %(range)s and the radar %(radar)s."),
+    "radar": _("%(rain)s, but the radar had %(radar)s. Too few neighbours have reported to tell."),
 }
 
 # Keyed by the flag and its evidence's "case"; the rest of the evidence fills the blanks.
 SENTENCES = {
-    ("over_capacity", "over"): _("%(rain_mm)g mm is more than the gauge holds (%(capacity_mm)g mm)."),
-    ("over_capacity", "full"): _("%(rain_mm)g mm fills the gauge exactly, so it may have overflowed."),
-    ("over_capacity", "overflowed"): _("The gauge overflowed, so more than %(rain_mm)g mm fell."),
+    ("over_capacity", "over"): _("%(rain)s is more than the gauge holds (%(capacity)s)."),
+    ("over_capacity", "full"): _("%(rain)s fills the gauge exactly, so it may have overflowed."),
+    ("over_capacity", "overflowed"): _("The gauge overflowed, so more than %(rain)s fell."),
     ("timing", "read"): _("Read at %(time)s, %(minutes)d minutes from %(due)s."),
     ("timing", "emptied"): _("Last emptied at %(time)s, %(minutes)d minutes from %(due)s the day before."),
     ("timing", "days"): _("A total over %(hours)d hours, not one day."),
@@ -73,20 +72,23 @@ SENTENCES = {
     ),
     **{(name, case): text for name in ("false_zero", "outlier") for case, text in _AGAINST.items()},
     ("wrong_day", "before"): _(
-        "%(rain_mm)g mm fits the day before (%(other_mm)g mm nearby), not this day (%(expected_mm)g mm)."
+        "%(rain)s fits the day before (%(other)s nearby), not this day (%(expected)s)."
     ),
-    ("wrong_day", "after"): _(
-        "%(rain_mm)g mm fits the day after (%(other_mm)g mm nearby), not this day (%(expected_mm)g mm)."
-    ),
+    ("wrong_day", "after"): _("%(rain)s fits the day after (%(other)s nearby), not this day (%(expected)s)."),
     ("suspended", "since"): _("The station is suspended from %(first)s until further notice."),
     ("suspended", "between"): _("The station is suspended from %(first)s to %(last)s."),
 }
 
 
-def sentence(name: str, evidence: dict[str, Any]) -> str:
+def sentence(name: str, evidence: dict[str, Any], unit: str = "mm") -> str:
+    def written(*amounts_mm: float) -> str:
+        numbers = amounts_mm if unit == "mm" else [round(from_mm(mm, unit), 2) for mm in amounts_mm]
+        return "–".join(f"{number:g}" for number in sorted(set(numbers))) + f" {_UNITS[unit]}"
+
     blanks = dict(evidence)
+    blanks |= {key.removesuffix("_mm"): written(mm) for key, mm in evidence.items() if key.endswith("_mm")}
     for key in {"date", "first", "last"} & evidence.keys():
         blanks[key] = dates.day(date.fromisoformat(evidence[key]))
     if "least_mm" in evidence:
-        blanks["range_mm"] = "–".join(f"{mm:g}" for mm in sorted({evidence["least_mm"], evidence["most_mm"]}))
+        blanks["range"] = written(evidence["least_mm"], evidence["most_mm"])
     return str(SENTENCES[name, evidence["case"]]) % blanks

@@ -58,6 +58,16 @@ def open_invitations(secret: str) -> QuerySet[Invitation]:
     return Invitation.matching(secret).filter(used_at=None, expires_at__gt=timezone.now())
 
 
+def unused_cards(network: Network) -> QuerySet[Invitation]:
+    return network.invitations.filter(used_at=None, expires_at__gt=timezone.now(), station__isnull=False)
+
+
+def cardless_gauges(network: Network) -> QuerySet[Station]:
+    """The citizen gauges that nobody keeps, and that have no card which still works."""
+    gauges = network.stations.filter(kind=Station.Kind.CITIZEN, keepers=None)
+    return gauges.exclude(pk__in=unused_cards(network).values("station"))
+
+
 def new_person(role: str, name: str = "") -> Person:
     """An unsaved account with no password."""
     person = Person(username=f"{role}-{secrets.token_hex(4)}", name=name)

@@ -9,6 +9,8 @@ from citizen.models import Network, Person, Reading
 from citizen.models.readings import ReadingQuerySet
 
 NO_FLAG = "none"
+# A flag adds at least 1 to `doubt`, so the queue's index can skip the readings on the other side.
+UNFLAGGED = Q(doubt__lt=1)
 
 
 def waiting(
@@ -21,9 +23,9 @@ def waiting(
     if day:
         readings = readings.filter(day=day)
     if flag == NO_FLAG:
-        readings = readings.filter(flags=None)
+        readings = readings.filter(UNFLAGGED)
     elif flag:
-        readings = readings.filter(flags__name=flag)
+        readings = readings.filter(doubt__gte=1, flags__name=flag)
     return readings.order_by("-doubt", "day", "pk")
 
 
@@ -33,6 +35,7 @@ def for_moderator(readings: ReadingQuerySet, network: Network, person: Person) -
 
 
 def for_contact_sheet(readings: ReadingQuerySet) -> ReadingQuerySet:
-    """Those that a glance at the photo settles: checked, with no flag and no rival."""
-    clean = readings.filter(status=Reading.Status.PENDING, flags=None, photo__thumbnail__gt="")
+    """Those that a glance settles: checked, with no flag, no rival and no photo still being prepared."""
+    ready = Q(photo__thumbnail__gt="") | Q(photo=None)
+    clean = readings.filter(UNFLAGGED, ready, status=Reading.Status.PENDING, flags=None)
     return clean.screened().alone_in_day()

@@ -33,6 +33,7 @@ network_pages = [
     path("stations/", stations.stations, name="stations"),
     path("stations/<int:pk>/", station.station, name="station"),
     path("import/", tables.import_table, name="import_table"),
+    path("stations/cards/", keepers.cards, name="invite_volunteers"),
     path("stations/new/", stations.edit, name="new_station"),
     path("stations/<int:pk>/edit/", stations.edit, name="edit_station"),
     path("stations/<int:pk>/keepers/", keepers.keepers, name="keepers"),

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from citizen import flags, moderation, queue
 from citizen.forms.fields import AmountField, LocalDateField, LocalTimeField
 from citizen.models import Network, Person, Reading
-from citizen.science.amounts import MM_PER_INCH
+from citizen.science.amounts import to_mm
 from citizen.templatetags.amounts import amount
 from citizen.templatetags.dates import day
 
@@ -85,7 +85,7 @@ class DecisionForm(forms.Form):
         typed, network = self.cleaned_data["amount"], reading.network
         if typed is None or network.unit == Network.Unit.MM:
             return typed
-        rain_mm = round(typed * MM_PER_INCH, 6)
+        rain_mm = to_mm(typed, network.unit)
         # Typing the inches that the page shows is no change, although they were rounded.
         return reading.rain_mm if amount(rain_mm, network) == amount(reading.rain_mm, network) else rain_mm
 

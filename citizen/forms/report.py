@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from citizen.forms.fields import AmountField, LocalTimeField
 from citizen.intake import MAX_NOTE_LENGTH, Submission
 from citizen.models import Network, Reading, Station
-from citizen.science.amounts import MM_PER_INCH
+from citizen.science.amounts import to_mm
 from citizen.templatetags.amounts import in_unit
 
 
@@ -75,7 +75,7 @@ class ReportForm(forms.Form):
         if amount is None:
             rain_mm = values["station"].capacity_mm if values["overflowed"] else 0
         else:
-            rain_mm = round(amount * MM_PER_INCH, 4) if self.network.unit == Network.Unit.INCH else amount
+            rain_mm = to_mm(amount, self.network.unit)
         if values["observed_at"] is None:
             # "Now" on a second try means the time of the first.
             first = Reading.objects.filter(pk=values["id"]).values_list("observed_at", flat=True).first()

@@ -5,8 +5,8 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from citizen.models import Station
-from citizen.science.amounts import ascii_digits
+from citizen.models import Network, Station
+from citizen.science.amounts import ascii_digits, from_mm, to_mm
 
 
 class DegreesField(forms.FloatField):
@@ -39,6 +39,13 @@ class StationForm(forms.ModelForm[Station]):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         station = self.instance
+        if station.network.unit == Network.Unit.INCH:
+            del self.fields["capacity_mm"]
+            self.fields["capacity_in"] = forms.FloatField(
+                label=_("The most that it holds, inches"),
+                min_value=0.04,
+                initial=round(from_mm(station.capacity_mm, "in"), 2),
+            )
         if station.pk:
             self.fields["kind"].disabled = station.readings.exists() or station.gauge_hours.exists()
             # Readings that are waiting on phones name their station by its id.
@@ -52,6 +59,9 @@ class StationForm(forms.ModelForm[Station]):
 
     def clean(self) -> None:
         super().clean()
+        # The inches on show are rounded, so leaving them as they are changes nothing.
+        if "capacity_in" in self.changed_data and "capacity_in" in self.cleaned_data:
+            self.instance.capacity_mm = to_mm(self.cleaned_data["capacity_in"], "in")
         latitude, longitude = self.cleaned_data.get("latitude"), self.cleaned_data.get("longitude")
         if latitude is not None and longitude is not None and abs(latitude) > 90 >= abs(longitude):
             self.add_error("latitude", gettext("Latitude and longitude seem to be swapped."))

@@ -27,7 +27,7 @@ def _label(name: str) -> str:
 
 def in_page_words(text: str) -> str:
     """The reader's messages name flags, and the page has fields in their place."""
-    names = "|".join(name.replace("_", "-") for name in [*_EVERY_OPTION, "skip_unknown"])
+    names = "|".join(name.replace("_", "-") for name in [*_EVERY_OPTION, "skip_unknown", "approve"])
     return re.sub(rf"--({names})\b(=?)", lambda m: f"“{_label(m[1].replace('-', '_'))}”{m[2] and ' '}", text)
 
 

@@ -58,6 +58,11 @@ def import_readings(
         report.results.append("Those that QC does not flag would be approved, and so would their days.")
     elif approve:
         _approve(network, known + [receipt.reading for receipt in receipts], report, actor)
+    elif new:
+        report.results.append(
+            "They correct nothing until they and their days are approved. "
+            "A moderator can do that, or an import of the same file with --approve."
+        )
     return report
 
 

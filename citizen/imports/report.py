@@ -9,6 +9,7 @@ import pandas as pd
 from django.db import transaction
 
 from citizen.models import Network
+from citizen.science.amounts import from_mm
 from citizen.tables import Table
 
 
@@ -32,9 +33,10 @@ class Report:
         frame = self.table.frame
         wettest = frame.assign(when=times).loc[frame["rain_mm"].idxmax()]
         self.table.facts["Period"] = f"{local(times.min(), network)} to {local(times.max(), network)}"
-        self.table.facts["Largest amount"] = (
-            f"{wettest.rain_mm:g} mm, at {wettest.station}, {local(wettest.when, network)}"
-        )
+        most = f"{wettest.rain_mm:g} mm"
+        if network.unit == Network.Unit.INCH:
+            most = f"{from_mm(wettest.rain_mm, network.unit):.2f} inches ({most})"
+        self.table.facts["Largest amount"] = f"{most}, at {wettest.station}, {local(wettest.when, network)}"
 
     def sample(self, network: Network, count: int = 8) -> list[dict[str, str]]:
         """The table's first rows as text, with times in the network's zone."""

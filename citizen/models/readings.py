@@ -158,6 +158,7 @@ class Flag(models.Model):
 
     @property
     def sentence(self) -> str:
+        """In mm, as programs get it. Pages use the filter `evidence`, which has the network's unit."""
         return flags.sentence(self.name, self.evidence)
 
 

@@ -11,9 +11,9 @@ from django.core.files import File
 from django.db.models import QuerySet
 
 from citizen.intake import Submission
-from citizen.models import Network, Reading, Station
+from citizen.models import Reading, Station
 from citizen.odk.xform import FORM_ID_PREFIX
-from citizen.science.amounts import MM_PER_INCH, parse_amount
+from citizen.science.amounts import parse_amount, to_mm
 from groundwork.errors import InputError
 
 MAX_XML_BYTES = 100_000
@@ -44,8 +44,7 @@ class Instance:
             raise InputError("This gauge is not one of yours. Ask your coordinator.")
         found = get("found")
         if found == "rain":
-            scale = MM_PER_INCH if get("unit") == Network.Unit.INCH else 1
-            rain_mm = round(parse_amount(get("amount", "")) * scale, 3)
+            rain_mm = round(to_mm(parse_amount(get("amount", "")), get("unit", "mm")), 3)
         elif found in ("dry", "trace", "overflowed"):
             rain_mm = station.capacity_mm if found == "overflowed" else 0
         else:

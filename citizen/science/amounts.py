@@ -23,6 +23,15 @@ class BadAmount(InputError):
         self.text, self.cause = text, cause
 
 
+def to_mm(amount: float, unit: str) -> float:
+    """`unit` is `mm` or `in`."""
+    return round(amount * MM_PER_INCH, 4) if unit == "in" else amount
+
+
+def from_mm(rain_mm: float, unit: str) -> float:
+    return rain_mm / MM_PER_INCH if unit == "in" else rain_mm
+
+
 def ascii_digits(text: str) -> str:
     """Thai, Devanagari, full-width and other decimal digits as 0-9."""
     return text if text.isascii() else "".join(str(unicodedata.decimal(c, c)) for c in text)

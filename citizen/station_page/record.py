@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from citizen import rulings
 from citizen.models import Station
+from citizen.science.amounts import from_mm
 from citizen.science.comparison import Comparison, compare
 from citizen.science.days import DAY
 from citizen.science.neighbours import Floats
@@ -66,6 +67,8 @@ class Record:
         self.rain_mm = self.history.rain_mm[:, self.column]
         self.km = np.linalg.norm(totals.places - totals.places[self.column], axis=1)
         self.verdict = rulings.verdict_on(station.pk)
+        # Charts are in the network's unit.
+        self.per_mm = from_mm(1, station.network.unit)
 
     @property
     def has_radar(self) -> bool:
@@ -91,7 +94,7 @@ class Record:
         history, by_radar = self.history, self.verdict.reference == "radar"
         reference_mm = (history.steady_radar_mm if by_radar else history.neighbours_mm)[:, self.column]
         both = np.isfinite(self.rain_mm + reference_mm)
-        x, y = (np.append(0, np.cumsum(daily_mm[both])) for daily_mm in (reference_mm, self.rain_mm))
+        x, y = (np.append(0, np.cumsum(mm[both] * self.per_mm)) for mm in (reference_mm, self.rain_mm))
         if not x[-1] + y[-1]:
             return None
         chart = Chart(amount_ticks(x[-1]), amount_ticks(max(x[-1], y[-1])))
@@ -122,7 +125,7 @@ class Record:
         daily_mm[history.days[rows] - days[0]] = np.column_stack(
             [history.rain_mm[rows][:, columns], history.radar_mm[rows, self.column]]
         )
-        running_mm = np.where(np.isfinite(daily_mm), np.nancumsum(daily_mm, axis=0), np.nan)
+        running = np.where(np.isfinite(daily_mm), np.nancumsum(daily_mm, axis=0), np.nan) * self.per_mm
         counts, totals_mm = np.isfinite(daily_mm).sum(axis=0), np.nansum(daily_mm, axis=0)
         ids = self.totals.station_ids[columns].tolist()
         stations = Station.objects.in_bulk(ids)
@@ -130,11 +133,11 @@ class Record:
             Curve(stations[pk], self.km[column], counts[n], totals_mm[n])
             for n, (pk, column) in enumerate(zip(ids, columns, strict=True))
         ]
-        chart = Chart(date_ticks(days[0], days[-1]), amount_ticks(totals_mm.max()))
+        chart = Chart(date_ticks(days[0], days[-1]), amount_ticks(totals_mm.max() * self.per_mm))
         for n, curve in enumerate(curves[1:], 1):
-            chart.line(days, running_mm[:, n], "other", str(curve.station))
-        chart.line(days, running_mm[:, -1], "radar", _("Radar"))
-        chart.line(days, running_mm[:, 0], "own", str(self.station))
+            chart.line(days, running[:, n], "other", str(curve.station))
+        chart.line(days, running[:, -1], "radar", _("Radar"))
+        chart.line(days, running[:, 0], "own", str(self.station))
         return chart, curves
 
     @cached_property
@@ -147,9 +150,12 @@ class Record:
             days_read = self.station.readings.values_list("day", flat=True)
             reported = set(days_read)
             usable = set(days_read.filter(excluded=False).exclude(status__in=["rejected", "superseded"]))
+        # Radar and gauge hours run on into a day that nobody can have a total for yet.
+        with_totals = self.history.days[np.isfinite(self.history.rain_mm).any(axis=1)]
         if not reported or not self.history.days.size:
             return []
-        last = date.fromordinal(self.history.days[-1])
+        latest = max(with_totals.max(initial=0), min(max(reported).toordinal(), self.history.days[-1]))
+        last = date.fromordinal(latest)
         first = max(min(reported), (last.replace(day=1) - (MONTHS - 1) * 30 * DAY).replace(day=1))
         days = [first + n * DAY for n in range((last - first).days + 1)]
         counts = [
@@ -169,14 +175,14 @@ class Record:
         pair = (self.column, column) if automatic[self.column] else (column, self.column)
         automatic_mm, citizen_mm = self.history.rain_mm[:, pair].T
         comparison = compare(automatic_mm, citizen_mm)
-        chart = _scatter(automatic_mm, citizen_mm) if comparison else None
+        chart = _scatter(automatic_mm * self.per_mm, citizen_mm * self.per_mm) if comparison else None
         other = Station.objects.get(pk=self.totals.station_ids[column])
         return Twin(other, round(km[column] * 1000), comparison, chart)
 
 
-def _scatter(x_mm: Floats, y_mm: Floats) -> Chart:
-    ticks = amount_ticks(np.nanmax(np.maximum(x_mm, y_mm)))
+def _scatter(x: Floats, y: Floats) -> Chart:
+    ticks = amount_ticks(np.nanmax(np.maximum(x, y)))
     chart = Chart(ticks, ticks)
     chart.diagonal()
-    chart.dots(x_mm, y_mm)
+    chart.dots(x, y)
     return chart

@@ -2,14 +2,16 @@
 
 from django import template
 
-from citizen.models import Network
-from citizen.science.amounts import MM_PER_INCH
+from citizen import flags
+from citizen.models import Flag, Network
+from citizen.science.amounts import from_mm
 
 register = template.Library()
 
 
+@register.filter
 def in_unit(rain_mm: float, network: Network) -> float:
-    return rain_mm / MM_PER_INCH if network.unit == Network.Unit.INCH else rain_mm
+    return from_mm(rain_mm, network.unit)
 
 
 @register.filter
@@ -19,3 +21,14 @@ def amount(rain_mm: float | None, network: Network) -> str:
         return "–"
     number = f"{round(in_unit(rain_mm, network), 2):g}"
     return f"{number} {network.get_unit_display()}"
+
+
+@register.filter
+def rounded(rain_mm: float | None, network: Network) -> str:
+    """A computed amount, to a tenth of a millimetre."""
+    return amount(rain_mm and round(rain_mm, 1), network)
+
+
+@register.filter
+def evidence(flag: Flag, network: Network) -> str:
+    return flags.sentence(flag.name, flag.evidence, network.unit)

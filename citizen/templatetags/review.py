@@ -67,12 +67,6 @@ def reported(reading: Reading, network: Network) -> str:
 
 
 @register.filter
-def rounded(rain_mm: float | None, network: Network) -> str:
-    """A computed amount, to a tenth of a millimetre."""
-    return amount(rain_mm and round(rain_mm, 1), network)
-
-
-@register.filter
 def translated(reason: str) -> str:
     """The program stores its own reasons in English."""
     return _(reason)

@@ -18,8 +18,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from citizen import privacy
-from citizen.access import MemberRequest
-from citizen.models import Person, Token
+from citizen.access import MemberRequest, enter
+from citizen.models import Network, Person, Token
 from groundwork.errors import InputError
 
 MAIL_EVERY_SECONDS = 300
@@ -42,6 +42,8 @@ def account(request: MemberRequest) -> HttpResponse:
         messages.success(request, _("Saved."))
         return redirect("account")
     memberships = request.user.memberships.select_related("network").order_by("network__name")
+    if len({member.network_id for member in memberships}) == 1:  # keep its menu, as the way back
+        enter(request, memberships[0].network.slug)
     return render(request, "account/account.html", {"form": form, "memberships": memberships})
 
 
@@ -67,6 +69,13 @@ def erase(request: MemberRequest) -> HttpResponse:
     logout(request)
     messages.success(request, _("Your account is erased. Thank you for your readings."))
     return redirect("sign_in")
+
+
+class SignIn(views.LoginView):
+    template_name = "account/sign_in.html"
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(**context, public_networks=Network.objects.filter(public=True))
 
 
 class ChangePassword(SuccessMessageMixin[Any], views.PasswordChangeView):

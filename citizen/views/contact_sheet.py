@@ -1,4 +1,4 @@
-"""Many unflagged photos at a glance, approved together."""
+"""Many unflagged readings at a glance, approved together."""
 
 from contextlib import suppress
 
@@ -12,11 +12,13 @@ from citizen import moderation, queue
 from citizen.access import MemberRequest, role_required
 from citizen.forms.decisions import QueueFilter, SheetForm, causes
 from citizen.models import Decision, Network, Role
+from citizen.ordering import natural_key
 from citizen.views.queue import filtered
 
-PHOTOS = 36
+# A sheet's size. Readings with no photo, as on a dry day or from a file, take little room.
+PHOTOS, READINGS = 36, 200
 UNDOABLE = "contact_sheet_decisions"
-# Unticked photos must not come back, ticked, on the next sheet.
+# Unticked readings must not come back, ticked, on the next sheet.
 UNTICKED, MAX_UNTICKED = "contact_sheet_unticked", 500
 
 
@@ -28,9 +30,16 @@ def contact_sheet(request: MemberRequest, network: Network) -> HttpResponse:
     filters = QueueFilter(request.GET, network)
     readings = queue.for_contact_sheet(queue.for_moderator(filtered(filters), network, request.user))
     readings = readings.exclude(pk__in=request.session.get(UNTICKED, []))
+    # Counting them all would make every sheet as slow as the backlog is long.
+    first = list(readings.select_related("station", "photo")[: READINGS + 1])
+    pictured = [reading for reading in first[:READINGS] if hasattr(reading, "photo")]
+    plain = [reading for reading in first[:READINGS] if not hasattr(reading, "photo")]
     context = {
         "filters": filters,
-        "page": Paginator(readings.select_related("station"), PHOTOS).get_page(request.GET.get("page")),
+        "page": Paginator(pictured, PHOTOS).get_page(request.GET.get("page")),
+        "plain": sorted(plain, key=lambda reading: (reading.day, natural_key(reading.station.code))),
+        "count": min(len(first), READINGS),
+        "more": len(first) > READINGS,
         "undoable": network.decisions.filter(pk__in=request.session.get(UNDOABLE, [])).count(),
     }
     return render(request, "citizen/queue/contact_sheet.html", context)

@@ -90,6 +90,9 @@ def _set_days(request: MemberRequest, network: Network) -> HttpResponse:
         else:
             moderation.require_ended(network, dates)
             moderation.approve_days(network, dates, request.user)
+            if pending := network.readings.waiting().filter(day__in=dates, status="pending").count():
+                note = _("Readings that still wait, and are left out until they are decided: %d.")
+                messages.warning(request, note % pending)
     except InputError as error:
         messages.error(request, str(error))
     return redirect(request.get_full_path())

@@ -1,7 +1,7 @@
 """Where people land."""
 
 from django.contrib.auth.decorators import login_required
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 from citizen.access import MemberRequest, role_required
@@ -25,6 +25,14 @@ def home(request: MemberRequest) -> HttpResponse:
     return render(request, "citizen/networks.html", {"networks": networks})
 
 
+def network_home(request: HttpRequest, slug: str) -> HttpResponseBase:
+    """A public network's address opens its map for anyone who has no role there."""
+    public = Network.objects.filter(slug=slug, public=True).first()
+    if public and not public.members.filter(person=request.user.pk or 0).exists():
+        return redirect("rain", slug)
+    return _first_page(request, slug)
+
+
 @role_required()
-def network_home(request: MemberRequest, network: Network) -> HttpResponse:
+def _first_page(request: MemberRequest, network: Network) -> HttpResponse:
     return redirect(next(page for role, page in FIRST_PAGE.items() if role in request.roles), network.slug)

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from citizen import invitations, phones
 from citizen.forms.accounts import NewAccountForm, NewVolunteerForm
-from citizen.models import Person, Role
+from citizen.models import Invitation, Person, Role
 from citizen.views.home import FIRST_PAGE
 from groundwork.errors import InputError
 
@@ -20,6 +20,10 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
     """Only a POST uses the link up, because chat apps open links to preview them."""
     invitation = invitations.open_invitations(secret).select_related("network", "station", "person").first()
     if invitation is None:
+        # The card hangs by the gauge, and its keeper scans it again to report.
+        own_card = Invitation.matching(secret).filter(station__keepers=request.user.pk or 0).first()
+        if request.method == "GET" and own_card and own_card.network:
+            return redirect("report", own_card.network.slug)
         return render(request, "citizen/join_closed.html", status=410)
     # On a shared phone, whoever is signed in may not be the one who was invited.
     signed_in = request.user if isinstance(request.user, Person) and "new" not in request.GET else None

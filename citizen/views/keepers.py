@@ -6,8 +6,10 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.sessions.models import Session
 from django.core.exceptions import BadRequest, PermissionDenied
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
@@ -16,6 +18,9 @@ from django.views.decorators.http import require_POST
 from citizen import invitations
 from citizen.access import MemberRequest, role_required, site_address
 from citizen.models import Network, Person, Role, Station
+from citizen.ordering import natural_key
+
+MAX_CARDS = 100
 
 
 class CardForm(forms.Form):
@@ -44,7 +49,7 @@ def _require_power_over(request: MemberRequest, person: Person) -> None:
 @role_required(Role.COORDINATOR)
 def keepers(request: MemberRequest, network: Network, pk: int) -> HttpResponse:
     station = _gauge(network, pk)
-    unused = station.invitations.filter(used_at=None, expires_at__gt=timezone.now())
+    unused = invitations.unused_cards(network).filter(station=station)
     if request.method == "POST":
         unused.delete()
         return redirect("keepers", network.slug, pk)
@@ -69,17 +74,48 @@ def card(request: MemberRequest, network: Network, pk: int) -> HttpResponse:
     if form.cleaned_data["person"] is not None:
         person = get_object_or_404(station.keepers, pk=form.cleaned_data["person"])
         _require_power_over(request, person)
+    return _print_cards(request, form, [station], person, back=reverse("keepers", args=[network.slug, pk]))
+
+
+@role_required(Role.COORDINATOR)
+@require_POST
+@never_cache
+def cards(request: MemberRequest, network: Network) -> HttpResponse:
+    """The same for every gauge that has neither a keeper nor a card, one to a sheet of paper."""
+    if "cancel" in request.POST:  # as after a print that went wrong
+        invitations.unused_cards(network).delete()
+        return redirect("stations", network.slug)
+    form = CardForm(request.POST)
+    if not form.is_valid():
+        raise BadRequest
+    gauges = sorted(invitations.cardless_gauges(network), key=lambda gauge: natural_key(gauge.code))
+    if not gauges:
+        messages.info(request, _("Every gauge has a volunteer or a card already."))
+        return redirect("stations", network.slug)
+    back = reverse("stations", args=[network.slug])
+    return _print_cards(request, form, gauges[:MAX_CARDS], None, back=back)
+
+
+def _print_cards(
+    request: MemberRequest, form: CardForm, gauges: list[Station], person: Person | None, *, back: str
+) -> HttpResponse:
     language = form.cleaned_data["language"] or translation.get_language()
-    link = invitations.invite(network, Role.VOLUNTEER, site_address(request), station=station, person=person)
+    network, address = request.network, site_address(request)
     # The last part has LINE open the phone's own browser: its web view could not install the app.
-    link += f"?lang={language}&openExternalBrowser=1"
+    ending = f"?lang={language}&openExternalBrowser=1"
+    with transaction.atomic():
+        links = [
+            invitations.invite(network, Role.VOLUNTEER, address, station=gauge, person=person) + ending
+            for gauge in gauges
+        ]
+    codes = [segno.make_qr(link, error="m").svg_data_uri(light="#fff", omitsize=True) for link in links]
     context = {
-        "station": station,
+        "cards": list(zip(gauges, links, codes, strict=True)),
+        "link": links[0],
         "person": person,
         "card_language": language,
-        "link": link,
-        "code": segno.make_qr(link, error="m").svg_data_uri(light="#fff", omitsize=True),
         "expires_at": timezone.now() + invitations.VALID_FOR,
+        "back": back,
     }
     return render(request, "citizen/card.html", context)
 

@@ -16,10 +16,11 @@ from citizen import intake, phones, photos
 from citizen.access import MemberRequest, reportable_stations, role_required
 from citizen.forms.report import ReportForm
 from citizen.models import Network, Reading, Role, Station
+from citizen.ordering import natural_key
 from citizen.science.amounts import MAX_MM
 from citizen.science.days import DAY
 from citizen.science.settings import QCSettings
-from citizen.templatetags.amounts import amount
+from citizen.templatetags.amounts import amount, evidence
 
 # How far back the page knows its gauges' readings, to ask about missed days with no signal.
 REMEMBERED = 14 * DAY
@@ -37,7 +38,7 @@ def report(request: MemberRequest, network: Network) -> HttpResponse:
         form = ReportForm(network, stations, initial=_mending(request, network, stations))
 
     kept = Exists(request.user.stations.filter(pk=OuterRef("pk")))
-    gauges = list(stations.annotate(kept=kept).order_by("-kept", "code"))
+    gauges = sorted(stations.annotate(kept=kept), key=lambda gauge: (not gauge.kept, natural_key(gauge.code)))
     today = network.today()
     recent = _recent([gauge for gauge in gauges if gauge.kept], today)
     read_yesterday = {reading["station"] for reading in recent if reading["day"] == today - DAY}
@@ -72,7 +73,7 @@ def _store(request: MemberRequest, network: Network, form: ReportForm) -> bool:
     messages.success(request, _("Thank you. Your reading has arrived: {rain}.").format(rain=rain))
     for flag in reading.flags.filter(name__in=("over_capacity", "timing", "clock")):
         advice = _("If that is a slip, mend it under “My readings”.")
-        messages.warning(request, f"{flag.sentence} {advice}")
+        messages.warning(request, f"{evidence(flag, network)} {advice}")
     return True
 
 

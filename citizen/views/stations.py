@@ -1,28 +1,55 @@
 """The coordinator's list of stations, and adding or changing one."""
 
+from typing import Any
+
 from django.contrib import messages
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.db import transaction
 from django.db.models import Exists, Max, Min, OuterRef, Q, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from citizen import flagging
+from citizen import flagging, invitations
 from citizen.access import MemberRequest, role_required
 from citizen.forms.stations import StationForm
-from citizen.models import Network, Person, Reading, Role, Station
+from citizen.models import GaugeHour, Network, Person, Reading, Role, Station
+from citizen.ordering import natural_key
 
 
 @role_required(Role.COORDINATOR)
 def stations(request: MemberRequest, network: Network) -> HttpResponse:
-    latest = Reading.objects.filter(station=OuterRef("pk")).order_by("-day").values("day")[:1]
-    found = network.stations.annotate(last_day=Subquery(latest)).prefetch_related("keepers")
+    found = network.stations.all()
     if words := request.GET.get("q", "").replace("\0", "").strip()[:200]:
         by_keeper = Exists(Person.objects.filter(stations=OuterRef("pk"), name__icontains=words))
         found = found.filter(Q(code__icontains=words) | Q(name__icontains=words) | by_keeper)
-    page = Paginator(found, 100).get_page(request.GET.get("page"))
-    return render(request, "citizen/stations.html", {"page": page, "words": words})
+    paginator: Paginator[Any] = Paginator(sorted(found.values_list("code", flat=True), key=natural_key), 100)
+    codes = paginator.get_page(request.GET.get("page"))
+    readings = Reading.objects.filter(station=OuterRef("pk")).order_by("-day").values("day")
+    hours = GaugeHour.objects.filter(station=OuterRef("pk")).order_by("-hour_end").values("hour_end")
+    shown = network.stations.filter(code__in=list(codes)).prefetch_related("keepers")
+    shown = shown.annotate(last_day=Subquery(readings[:1]), last_hour=Subquery(hours[:1]))
+    context = {
+        "page": Page(sorted(shown, key=lambda station: natural_key(station.code)), codes.number, paginator),
+        "words": words,
+        "steps": _first_steps(network),
+        "cardless": invitations.cardless_gauges(network).count(),
+        "unused_cards": invitations.unused_cards(network).count(),
+    }
+    return render(request, "citizen/stations.html", context)
+
+
+def _first_steps(network: Network) -> dict[str, bool]:
+    """Which of the things that a correction needs are there. Empty once all are."""
+    steps = {
+        "stations": network.stations.exists(),
+        "radar": network.radar.grid_days.exists(),
+        "readings": network.readings.exists(),
+        "approval": network.days.filter(approved=True).exists(),
+    }
+    if all(steps.values()):
+        return {}
+    return steps | {"gauges": GaugeHour.objects.filter(station__in=network.stations.all()).exists()}
 
 
 @role_required(Role.COORDINATOR)
@@ -46,7 +73,7 @@ def edit(request: MemberRequest, network: Network, pk: int | None = None) -> Htt
 @transaction.atomic
 def _save(station: Station, changed: list[str]) -> None:
     station.save()
-    if "capacity_mm" in changed:
+    if {"capacity_mm", "capacity_in"}.intersection(changed):
         days = station.readings.aggregate(first=Min("day"), last=Max("day"))
         if days["first"]:
             flagging.check_station(station, **days)

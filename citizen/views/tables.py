@@ -1,5 +1,6 @@
 """The coordinator's upload of a table. The browser sends the file twice, so a preview stores nothing."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 from django.http import HttpResponse
@@ -20,7 +21,10 @@ MAX_READINGS, MAX_GAUGE_VALUES = 50_000, 500_000
 
 @role_required(Role.COORDINATOR)
 def import_table(request: MemberRequest, network: Network) -> HttpResponse:
-    form = TableForm(request.POST, request.FILES) if request.method == "POST" else TableForm()
+    if request.method == "POST":
+        form = TableForm(request.POST, request.FILES)
+    else:
+        form = TableForm(initial={"holds": request.GET.get("holds", "stations")})
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         data = form.cleaned_data["file"].read()
@@ -29,8 +33,10 @@ def import_table(request: MemberRequest, network: Network) -> HttpResponse:
             report = _run(request, form, data, dry_run=form.cleaned_data["confirm"] != context["fingerprint"])
         except InputError as error:
             context["fault"] = in_page_words(str(error))
+            context["needs_override"] = bool(re.search("--(?!skip-unknown)[a-z]", str(error)))
         else:
             facts = {subject: in_page_words(fact) for subject, fact in report.table.facts.items()}
+            report.results = [in_page_words(result) for result in report.results]
             report.warnings = [in_page_words(warning) for warning in report.warnings]
             context |= {"report": report, "facts": facts, "sample": report.sample(network)}
     return render(request, "citizen/import_table.html", context)

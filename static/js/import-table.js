@@ -16,7 +16,7 @@ form.addEventListener("submit", async (event) => {
   if (turn !== latest) return;
   outcome.replaceChildren(...shown);
   outcome.ariaBusy = "false";
-  if (outcome.querySelector(".error")) form.querySelector("details").open = true;
+  if (outcome.querySelector("[data-override]")) form.querySelector("details").open = true;
   if (event.submitter) outcome.scrollIntoView({ block: "nearest" });
 });
 

@@ -7,6 +7,8 @@ const { latitude, longitude } = byId("station").elements;
 const others = JSON.parse(byId("others").textContent);
 
 byId("picker").hidden = false;
+// With no tiles and no other station, the map would be an empty rectangle.
+byId("map").hidden = byId("tap").hidden = !others.length && !document.querySelector("meta[name=map-tiles]").content;
 const map = makeMap(byId("map"), { preferCanvas: true });
 const marker = L.marker([0, 0], { draggable: true, keyboard: false, alt: "" });
 

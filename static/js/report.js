@@ -144,6 +144,7 @@ function clear() {
   complain();
   saveDraft();
   refresh();
+  show();
   history.replaceState(null, "", setup.page);
   byId("state").focus();
   scrollTo(0, 0);
@@ -179,6 +180,7 @@ fields.discard.onclick = () => choosePhoto(null);
 byId("preview").onload = ({ target }) => (target.hidden = false);
 fields.station.onchange = show;
 form.addEventListener("input", saveDraft);
+fields.amount.addEventListener("input", () => complain());
 // Permission is asked for only once the reader has begun.
 form.addEventListener("input", locate, { once: true });
 document.addEventListener("visibilitychange", () => document.hidden || (refresh(), locateIfAllowed()));

@@ -1,4 +1,8 @@
+import re
+
+import numpy as np
 import pytest
+import xarray as xr
 from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
@@ -73,3 +77,29 @@ def test_a_coordinator_previews_overrides_and_imports_without_choosing_the_file_
     page.get_by_role("button", name="Import").click()
     expect(outcome).to_contain_text("july.csv is imported", timeout=30_000)
     assert Reading.objects.get().rain_mm == 50.8
+
+
+@pytest.mark.parametrize(
+    ("holds", "data", "advice"),
+    [
+        ("stations", b"station,time,rain_mm\nR1,2024-07-01 07:00,2", "If this is a table of rain"),
+        ("readings", b"id,lat,lon\nR1,12.7,101.2", "If this is a table of stations"),
+    ],
+)
+def test_a_table_of_the_other_kind_is_recognised(client, network, holds, data, advice):
+    assert advice in send(client, data, holds=holds).text
+
+
+def test_a_radar_grid_is_sent_on_to_the_radar(client, network):
+    grids = xr.Dataset({"R": (("time", "y", "x"), np.zeros((1, 2, 2)))}, {"time": [0]})
+    assert "Import it as radar" in send(client, bytes(grids.to_netcdf(engine="scipy")), holds="gauges").text
+
+
+def test_the_examples_on_the_page_can_be_imported(client, network):
+    examples = re.findall(r'data-for="(\w+)"><pre>([^<]+)', client.get(PAGE).text)
+    for holds, text in examples:
+        confirm = send(client, text.encode(), holds=holds).context["fingerprint"]
+        answer = send(client, text.encode(), holds=holds, confirm=confirm).text
+        assert "is imported" in answer
+        assert ("They correct nothing until" in answer) == (holds == "readings")
+    assert (len(examples), Station.objects.count(), Reading.objects.count()) == (3, 2, 2)

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from citizen import invitations
 from citizen.models import Invitation, Person
-from tests.factories import make_network, make_station
+from tests.factories import make_member, make_network, make_station
 
 pytestmark = pytest.mark.django_db
 
@@ -56,3 +56,24 @@ def test_the_first_coordinator_of_an_empty_site_goes_on_to_make_a_network(client
     page = client.post(invitations.first_coordinator_link(""), ACCOUNT, follow=True).request["PATH_INFO"]
     values = {"name": "Bagmati", "slug": "bagmati", "timezone": "Asia/Kathmandu", "observation_time": "08:45"}
     assert client.post(page, values | {"unit": "mm"}).url == "/n/bagmati/stations/"
+
+
+def test_a_used_card_opens_the_report_page_for_its_keeper_alone(client, link):
+    client.post(link)
+    assert client.get(link).url == "/n/tubma/report/"
+    client.force_login(make_member(Invitation.objects.get().network, "volunteer"))
+    assert client.get(link).status_code == 410
+
+
+def test_the_account_page_keeps_the_way_back_to_a_persons_only_network(client, link):
+    client.post(link)
+    assert 'href="/n/tubma/report/"' in client.get("/account/").text
+
+
+def test_a_visitor_finds_a_public_network_and_no_other(client):
+    make_network("open", public=True)
+    make_network("closed")
+    front = client.get("/", follow=True).text
+    assert ("/n/open/" in front, "/n/closed/" in front) == (True, False)
+    assert client.get("/n/open/").url == "/n/open/rain/"
+    assert client.get("/n/closed/").url.startswith("/sign-in/")

@@ -226,6 +226,27 @@ def test_an_unticked_photo_stays_in_the_queue_and_off_the_next_sheet(client, sta
     assert queued(client) == [str(doubted.pk)]
 
 
+def test_readings_with_no_photo_are_approved_sheet_by_sheet(client, network, moderator, monkeypatch):
+    monkeypatch.setattr("citizen.views.contact_sheet.READINGS", 2)
+    for n, rain_mm in enumerate([0, 0, 0, 150]):
+        make_reading(make_station(network, f"S{n}"), rain_mm)
+    make_reading(make_station(network, "undecoded"), photo=make_photo())
+    network.unscreened.all().delete()
+    sheets = []
+    for _ in range(3):
+        sheet = client.get(url("contact_sheet")).context
+        sheets.append((sheet["count"], sheet["more"]))
+        ids = [reading.pk for reading in sheet["plain"]]
+        client.post(url("contact_sheet"), {"shown": ids, "reading": ids})
+    assert sheets == [(2, True), (1, False), (0, False)]
+    assert {reading.station.code for reading in Reading.objects.waiting()} == {"S3", "undecoded"}
+
+
+def test_approving_a_day_says_how_many_readings_it_leaves_out(client, station, moderator):
+    make_reading(station)
+    assert "until they are decided: 1." in client.post(url("days"), {"date": DAY}, follow=True).text
+
+
 def test_the_board_says_who_reported_and_what_the_radar_and_gauges_cover(client, network, station, moderator):
     three_hours_of_radar(network)
     moderation.approve(make_reading(station), moderator)

@@ -173,3 +173,25 @@ def test_a_gauge_is_compared_with_the_automatic_one_beside_it(client):
 def test_the_pages_queries_do_not_grow_with_its_flagged_readings(halved, django_assert_max_num_queries):
     with django_assert_max_num_queries(22):
         assert len(halved.ticked()) == 12
+
+
+def test_a_network_in_inches_reads_its_flags_and_curves_in_inches(client):
+    stations = make_stations(5, make_network(unit="in"))
+    zero = report(stations, [[0, 12.7, 25.4, 25.4, 50.8]])[0]
+    page = Page(client, stations[0])
+    queue = client.get(reverse("queue", args=["tubma"]))
+    for text in (page.get().text, queue.text):
+        assert "0 inches, but 4 neighbours had 0.5–2 inches." in text
+        assert not re.search(r"\bmm\b", text)
+    assert page.get().context["record"].mass_curves[0].y_ticks[-1] == (2, "2")
+    assert zero.flags.get().sentence == "0 mm, but 4 neighbours had 12.7–50.8 mm."
+
+
+def test_a_day_of_which_only_hours_have_come_is_not_counted_as_missed(client):
+    stations = make_stations(2)
+    report(stations, frontal_rain(3, 2))
+    with jobs.inline():
+        gauge = make_gauge(stations[0].network, "A1", [1, 1, 1, 1])
+        gauge.gauge_hours.latest("hour_end").delete()
+    (month,) = Page(client, stations[0]).get().context["record"].months
+    assert (month.days, month.reported) == (3, 3)

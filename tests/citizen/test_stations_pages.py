@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.test import Client
 
@@ -118,3 +120,53 @@ def test_only_a_coordinator_manages_stations(client, station):
     client.force_login(make_member(station.network, "moderator"))
     for address in ("/n/tubma/stations/new/", *(page(station, p) for p in ("edit/", "keepers/", "invite/"))):
         assert client.post(address, VALUES).status_code == 403
+
+
+def listed(client):
+    return [row.code for row in client.get("/n/tubma/stations/").context["page"]]
+
+
+def test_stations_are_listed_as_people_count(client, station):
+    for code in ("R10", "r3", "R2"):
+        make_station(station.network, code)
+    assert listed(client) == ["R1", "R2", "r3", "R10"]
+
+
+def test_a_new_network_is_shown_which_first_steps_are_done(client, station):
+    def done():
+        return re.findall(r"<li><b>(\w+)[^\n]*>Done<", client.get("/n/tubma/stations/").text)
+
+    assert done() == ["Stations"]
+    make_reading(station)
+    assert done() == ["Stations", "Readings"]
+
+
+def test_cards_are_made_together_for_gauges_with_no_keeper_and_no_card(client, station):
+    network = station.network
+    make_member(network, "volunteer", make_station(network, "kept"))
+    card_link(client, make_station(network, "invited"))
+    make_station(network, "A1", kind="automatic")
+    second = make_station(network, "R2")
+    cards = client.post("/n/tubma/stations/cards/").context["cards"]
+    assert [gauge for gauge, _link, _code in cards] == [station, second]
+    scan(cards[1][1])
+    assert (station.keepers.count(), second.keepers.count()) == (0, 1)
+    assert "a card already" in client.post("/n/tubma/stations/cards/", follow=True).text
+    client.post("/n/tubma/stations/cards/", {"cancel": "1"})
+    assert Client().post(cards[0][1]).status_code == 410
+
+
+@pytest.mark.parametrize(
+    ("address", "warned"), [("http://127.0.0.1:8000", True), ("https://a.example", False)]
+)
+def test_a_card_that_no_phone_could_open_says_so(client, station, settings, address, warned):
+    settings.SITE_URL = address
+    assert ("only on this computer" in client.post(page(station, "invite/")).text) == warned
+
+
+def test_a_capacity_is_typed_in_inches_and_not_rounded_by_another_edit(client, station):
+    Network.objects.update(unit="in")
+    assert 'value="3.94"' in client.get(page(station, "edit/")).text
+    for typed, stored_mm in (("3.94", 100), ("11.3", 287.02)):
+        client.post(page(station, "edit/"), VALUES | {"name": typed, "capacity_in": typed})
+        assert Station.objects.values_list("name", "capacity_mm").get() == (typed, stored_mm)

@@ -103,6 +103,7 @@ ROUTES = {
     "keepers": (COORDINATOR, "slug", "station"),
     "change_keeper": (COORDINATOR, "slug", "station", "person"),
     "invite_volunteer": (COORDINATOR, "slug", "station"),
+    "invite_volunteers": (COORDINATOR, "slug"),
     "odk_setup": (COORDINATOR, "slug", "station"),
     "gauge_tokens": (COORDINATOR, "slug", "gauge"),
     "members": (COORDINATOR, "slug"),
@@ -125,7 +126,7 @@ ROUTES = {
 }
 # What a public network opens to anyone. A prepared download stays with whoever asked for it.
 PUBLIC = {"rain", "downloads", "releases", "release", "api_download", "api_releases", "api_run"}
-PUBLIC |= {"rain_overview", "rain_map", "rain_place"}
+PUBLIC |= {"rain_overview", "rain_map", "rain_place", "network"}
 OWN_DOWNLOAD = {"prepared", "api_prepared", "api_prepared_file"}
 PRIVATE_WORDS = (b"Private Name", b"Private note", b"Private house")
 # These name the network in their body.

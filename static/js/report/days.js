@@ -14,7 +14,7 @@ const language = document.documentElement.lang === "en" ? "en-GB" : document.doc
 const calendar = { weekday: "short", day: "numeric", month: "short", timeZone: setup.zone };
 
 // As a datetime-local input holds it.
-export function wallTime(moment) {
+function wallTime(moment) {
   const part = Object.fromEntries(digits.formatToParts(moment).map(({ type, value }) => [type, value]));
   return `${part.year}-${part.month}-${part.day}T${part.hour}:${part.minute}`;
 }

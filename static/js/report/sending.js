@@ -68,14 +68,15 @@ export async function show() {
   showArrived(new Set(unsent.map(({ fields }) => fields.id)));
 }
 
-// The one just sent, or else today's.
+// The one just sent, or else today's. Not during a mending, which it would seem to confirm.
 function showArrived(unsentIds) {
-  const known = knownReadings(byId("report").elements.station.value);
+  const fields = byId("report").elements;
+  const known = knownReadings(fields.station.value);
   const newest = mine().pop();
   const justSent = newest?.queuedAt > performance.timeOrigin && known.find(({ id }) => id === newest.fields.id);
   const reading = justSent || known.filter(({ day }) => day === rainDay(new Date())).pop();
   const arrived = byId("arrived");
-  arrived.hidden = !reading || unsentIds.has(reading.id);
+  arrived.hidden = !reading || unsentIds.has(reading.id) || Boolean(fields.replaces.value);
   if (arrived.hidden) return;
   arrived.textContent = say("arrived", { rain: described(reading), when: writtenMoment(reading.observed_at) });
 }
