@@ -26,9 +26,12 @@ KEPT_MAPS = 256  # compressed, each has some tens of kB, and at most about 1 MB
 
 
 class MapThrottle(UserRateThrottle):
-    """For each account, or each address of a visitor. It allows for an arrow key held down."""
+    """For each account, or each address of a visitor. It allows for an arrow key held down.
 
-    scope, rate = "rain-maps", "1200/minute"
+    What maps cost is limited elsewhere, by the server's lane for visitors.
+    """
+
+    scope, rate = "rain-maps", "4000/minute"
 
 
 class SeriesThrottle(UserRateThrottle):

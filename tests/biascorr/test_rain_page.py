@@ -123,6 +123,8 @@ def test_a_visitor_goes_from_the_map_to_a_download_and_shares_the_view(page):
     assert (day.radar_mm, day.status) == (pytest.approx(under.sum(), rel=1e-4), "provisional")
     amounts = f"Corrected{day.rain_mm:.1f} mmUncorrected{day.radar_mm:.1f} mm"
     shows(page, "#amounts", amounts)
+    grids = page.request.get(page.get_by_role("link", name="Download grids").get_attribute("href"))
+    assert '<option value="ckf-rp" selected>' in grids.text()
     page.get_by_text("as a table").click()
     shows(page, "#gauge-list", "7 in view")
     assert Axe().run(page).response["violations"] == []

@@ -165,7 +165,7 @@ function choose(place, options) {
 
 function share() {
   if (state.view) writeAddress(state);
-  panels.showLinks(overview.run.name, overview.days.dates[steps.dayOf(number)], state);
+  panels.showLinks(overview.run, overview.days.dates[steps.dayOf(number)], state);
 }
 
 function centrePlots() {

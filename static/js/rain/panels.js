@@ -90,9 +90,9 @@ export function showGaugeTable(gauges) {
   table.tBodies[0].replaceChildren(...gauges.slice(0, MOST_ROWS).map(row));
 }
 
-// They name the run on show, so the file has the numbers that the page has.
-export function showLinks(run, day, { step, place }) {
-  const point = (link, parameters) => (link.href = `${link.dataset.href}?${new URLSearchParams({ run, step, ...parameters })}`);
-  for (const link of byId("download-place").children) point(link, place);
-  point(byId("download-map"), { what: "grid", start: day, end: day });
+// A series' links name the run on show, so the file has the numbers that the page has. The form takes a method.
+export function showLinks({ name, method }, day, { step, place }) {
+  const point = (link, parameters) => (link.href = `${link.dataset.href}?${new URLSearchParams({ step, ...parameters })}`);
+  for (const link of byId("download-place").children) point(link, { run: name, ...place });
+  point(byId("download-map"), { method, what: "grid", start: day, end: day });
 }
