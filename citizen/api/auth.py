@@ -9,7 +9,7 @@ class TokenAuthentication(authentication.TokenAuthentication):
 
     def authenticate(self, request: Request) -> tuple[Person, Token] | None:
         # Many clients can only write `Bearer`.
-        scheme, _, key = request.headers.get("Authorization", "").partition(" ")
+        scheme, _, key = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() == "bearer":
             return self.authenticate_credentials(key.strip())
         return super().authenticate(request)
