@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Max, Min, QuerySet
 from django.db.models.functions import Floor
 
 from citizen.models import Day, Flag, Network, Reading, Station, Unscreened
@@ -78,6 +78,13 @@ def check_station(station: Station, first: date, last: date) -> None:
         Unscreened.objects.create(network=network, station=station, first=first, last=last + DAY)
         if any(reading.status == Reading.Status.APPROVED for reading in moved):
             network.mark_changed()
+
+
+def check_whole_station(station: Station) -> None:
+    """The same on all of its days, as after a change of capacity or thresholds."""
+    days = station.readings.aggregate(first=Min("day"), last=Max("day"))
+    if days["first"]:
+        check_station(station, **days)
 
 
 @transaction.atomic(savepoint=False)

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 from django.core.exceptions import ValidationError
-from django.db.models import Max, Min
 
 from citizen import flagging, tables
 from citizen.imports.placement import check_places
@@ -91,9 +90,8 @@ def _update(station: Station, place: Any) -> str:
     for name, value in new.items():
         setattr(station, name, value)
     _checked(station, place.row).save()
-    days = station.readings.aggregate(first=Min("day"), last=Max("day"))
-    if "capacity_mm" in new and days["first"]:
-        flagging.check_station(station, **days)
+    if "capacity_mm" in new:
+        flagging.check_whole_station(station)
     return f"{station.code} {words}"
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db import transaction
-from django.db.models import Exists, Max, Min, OuterRef, Q, Subquery
+from django.db.models import Exists, OuterRef, Q, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -55,18 +55,45 @@ def _first_steps(network: Network) -> dict[str, bool]:
 @role_required(Role.COORDINATOR)
 def edit(request: MemberRequest, network: Network, pk: int | None = None) -> HttpResponse:
     station = Station(network=network) if pk is None else get_object_or_404(network.stations, pk=pk)
+    if pk is not None and "remove" in request.POST:
+        return _remove(request, station)
     title = _("Add a station") if pk is None else str(station)
     form = StationForm(request.POST or None, instance=station)
     if not form.is_valid():
         others = list(
             network.stations.exclude(pk=station.pk or 0).values_list("code", "latitude", "longitude")
         )
-        return render(request, "citizen/station_form.html", {"form": form, "title": title, "others": others})
+        context = {"form": form, "title": title, "others": others, "removable": pk and _is_unused(station)}
+        return render(request, "citizen/station_form.html", context)
     if form.has_changed():
         _save(station, form.changed_data)
     messages.success(request, _("Saved {station}.").format(station=station))
+    if (grid := network.radar.grid) and grid.locate([station.latitude], [station.longitude])[0][0] < 0:
+        note = _(
+            "It is outside the radar's grid, so it corrects nothing. Are latitude and longitude swapped?"
+        )
+        messages.warning(request, note)
     if pk is None and station.kind == Station.Kind.CITIZEN:
         return redirect("keepers", network.slug, station.pk)
+    return redirect("stations", network.slug)
+
+
+def _is_unused(station: Station) -> bool:
+    """A keeper's phone may hold readings that have not come yet."""
+    held = station.readings, station.gauge_values, station.gauge_hours, station.decisions, station.keepers
+    return not any(rows.exists() for rows in held)
+
+
+@transaction.atomic
+def _remove(request: MemberRequest, station: Station) -> HttpResponse:
+    network = station.network
+    Station.lock([station.pk])
+    if _is_unused(station):
+        station.delete()
+        network.mark_changed()
+        messages.success(request, _("Removed {station}.").format(station=station))
+    else:
+        messages.error(request, _("Only a station with no rain, history or volunteer can be removed."))
     return redirect("stations", network.slug)
 
 
@@ -74,9 +101,7 @@ def edit(request: MemberRequest, network: Network, pk: int | None = None) -> Htt
 def _save(station: Station, changed: list[str]) -> None:
     station.save()
     if {"capacity_mm", "capacity_in"}.intersection(changed):
-        days = station.readings.aggregate(first=Min("day"), last=Max("day"))
-        if days["first"]:
-            flagging.check_station(station, **days)
+        flagging.check_whole_station(station)
     if changed != ["name"]:
         flagging.request_screening(station.network)
     station.network.mark_changed()

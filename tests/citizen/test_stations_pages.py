@@ -5,6 +5,7 @@ from django.test import Client
 
 from citizen.models import Network, Person, Station, Token
 from tests.factories import flag_names, make_member, make_network, make_reading, make_station
+from tests.radar.scenes import load, make_scan
 
 pytestmark = pytest.mark.django_db
 VALUES = {"code": "R1", "kind": "citizen", "capacity_mm": 100, "latitude": "12.75", "longitude": "101.2"}
@@ -170,3 +171,20 @@ def test_a_capacity_is_typed_in_inches_and_not_rounded_by_another_edit(client, s
     for typed, stored_mm in (("3.94", 100), ("11.3", 287.02)):
         client.post(page(station, "edit/"), VALUES | {"name": typed, "capacity_in": typed})
         assert Station.objects.values_list("name", "capacity_mm").get() == (typed, stored_mm)
+
+
+def test_a_station_added_by_mistake_can_be_removed_until_it_has_rain_or_a_keeper(client, station):
+    read, kept = (make_station(station.network, code) for code in ("read", "kept"))
+    make_reading(read)
+    make_member(station.network, "volunteer", kept)
+    for each in (station, read, kept):
+        assert ("Remove this station" in client.get(page(each, "edit/")).text) == (each == station)
+        client.post(page(each, "edit/"), {"remove": "1"})
+    assert listed(client) == ["kept", "read"]
+
+
+def test_a_station_outside_the_radar_is_saved_with_a_warning(client, station):
+    load(station.network.radar, [make_scan(0)])
+    for latitude, outside in (("12.75", False), ("57.7", True)):
+        answer = client.post(page(station, "edit/"), VALUES | {"latitude": latitude}, follow=True)
+        assert ("outside the radar" in answer.text) == outside
