@@ -1,7 +1,8 @@
 """A fitted `local` correction, applied to any pixels and hours on reading.
 
 Releases hold its arrays and are read through this code, so the constants and formulas that it reaches are
-part of the stored format. Those used only in fitting are free to change.
+part of the stored format. Those used only in fitting are free to change. A field that a release lacks takes
+its default, which must leave the release's numbers as they were.
 """
 
 from collections.abc import Iterable
@@ -70,7 +71,7 @@ class Local:
         self, radar: HourlyRain, places: Pixels | Window, hours: slice, *, daily: bool
     ) -> tuple[Estimate, Errors]:
         """Each hour's rain, with no bounds, and each step's errors."""
-        radar_mm, guess, rain_mm = self._hours(radar, places, hours)
+        radar_mm, guess, rain_mm = self.hours(radar, places, hours)
         errors = self.field.errors(guess, rain_mm, places, hours, daily=daily)
         uniform_mm = np.hypot(
             errors.uniform_mm, errors.rain_mm * self.lasting.doubt(places, self.field.gauges)
@@ -87,12 +88,13 @@ class Local:
             "smoothing_km": shift.smoothing_km,
             "lag_minutes": shift.lag_hours * 60,
             "lasting_factor": self.lasting.factor,
+            "lasting_exponent": self.lasting.exponent,
             "lasting_sd": self.lasting.sd,
             "lasting_range_km": self.lasting.range_km,
             **vars(self.field.model),
         }
 
-    def _hours(
+    def hours(
         self, radar: HourlyRain, places: Pixels | Window, hours: slice
     ) -> tuple[Depths, Registered, Depths]:
         """The radar, the first guess and the rain."""
@@ -108,7 +110,7 @@ class Local:
     def _depths(
         self, radar: HourlyRain, places: Pixels | Window, hours: slice, daily: bool
     ) -> tuple[Depths, Depths]:
-        radar_mm, _, rain_mm = self._hours(radar, places, hours)
+        radar_mm, _, rain_mm = self.hours(radar, places, hours)
         if not daily:
             return radar_mm, rain_mm
         starts = day_starts(self.field.day_of_hour[hours])
@@ -128,13 +130,14 @@ class Local:
             f"{name}.{each.name}": np.asarray(getattr(part, each.name))
             for name, part in parts.items()
             for each in fields(part)
+            if getattr(part, each.name) is not None
         }
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
         def part(name: str) -> Any:
-            held = (arrays[f"{name}.{each.name}"] for each in fields(_PARTS[name]))
-            return _PARTS[name](*(values if values.ndim else values.item() for values in held))
+            held = {key.partition(".")[2]: arrays[key] for key in arrays if key.startswith(f"{name}.")}
+            return _PARTS[name](**{key: each if each.ndim else each.item() for key, each in held.items()})
 
         inner = {name: part(name) for name in ("model", "gauges", "solution", "hourly", "daily")}
         field = Field(day_of_hour=arrays["day_of_hour"], **inner)

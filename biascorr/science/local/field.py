@@ -6,21 +6,22 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from biascorr.science.local.kriging import Solution, solve
+from biascorr.science.local.kriging import TOLERANCE, Solution, solve
 from biascorr.science.local.model import ErrorModel, Problem, sensitivity
-from biascorr.science.local.places import Pixels, Window
+from biascorr.science.local.places import Pixels, Window, multiplier
 from biascorr.science.local.registration import Registered
 from biascorr.science.local.scale import OFFSET_MM, depth_mm, root, slope_mm
 from biascorr.science.local.totals import Depths, Indices, Numbers
 
 TRACE_MM = 0.01  # where the radar is dry, less than this is the kriging's ripple
+MOST_KNOWN = 0.95  # of the regional variance, since the sum over gauges that gives it can pass 1
 
 
 class Errors(NamedTuple):
     """Rain by the hour or the day, and the standard deviations of three independent errors in it."""
 
     rain_mm: Depths
-    uniform_mm: Depths  # alike throughout a basin
+    uniform_mm: Depths  # alike throughout a basin: the regional error is counted here
     local_mm: Depths  # alike within the range
     point_mm: Depths  # a gauge's alone
 
@@ -40,14 +41,30 @@ class Knowledge:
     # (steps, gauges). Spread by the squared correlation, they give the share of variance that is explained.
     weights: NDArray[np.float16]
     uniform_left: Numbers  # the share of the uniform error's variance that remains
+    regional: NDArray[np.float16] | None = None  # as `weights`, for the regional error
 
     @classmethod
-    def of(cls, gauges: Pixels, model: ErrorModel, seen: Numbers, prior: Errors) -> Self:
+    def of(
+        cls,
+        gauges: Pixels,
+        model: ErrorModel,
+        seen: Numbers,
+        prior: Errors,
+        regional_mm: Depths | None = None,
+    ) -> Self:
         """`seen` is the share of each gauge's step that its totals reveal."""
         crowd = seen @ gauges.correlations(gauges, model.range_km).power(2)
         weights = seen / np.maximum(crowd, 1) / (1 + model.nugget)
-        information = (weights * np.square(prior.uniform_mm / np.maximum(prior.local_mm, 1e-6))).sum(axis=1)
-        return cls(weights.astype(np.float16), 1 / (1 + information))
+        # A gauge sees each wider error through the noise of the narrower ones.
+        noise = np.square(prior.local_mm) * np.maximum(crowd, 1) + np.square(prior.point_mm)
+        precision, regional = seen / np.maximum(noise, 1e-12), None
+        if regional_mm is not None:
+            signal = precision * np.square(regional_mm)
+            alike = multiplier(gauges.regional_correlations(gauges, model.regional_range_km).power(2))
+            shared = 1 + signal.astype(np.float32) @ alike
+            precision, regional = precision / shared, (signal / shared).astype(np.float16)
+        information = (precision * np.square(prior.uniform_mm)).sum(axis=1)
+        return cls(weights.astype(np.float16), 1 / (1 + information), regional)
 
 
 @dataclass(frozen=True)
@@ -62,8 +79,10 @@ class Field:
     daily: Knowledge
 
     @classmethod
-    def of(cls, problem: Problem, model: ErrorModel, day_of_hour: Indices) -> Self:
-        solution, shape = solve(problem, model), problem.guess_mm.shape
+    def of(
+        cls, problem: Problem, model: ErrorModel, day_of_hour: Indices, tolerance: float = TOLERANCE
+    ) -> Self:
+        solution, shape = solve(problem, model, tolerance), problem.guess_mm.shape
         guess, starts = Registered(problem.guess_mm, problem.texture), day_starts(day_of_hour)
         # A total reveals each of its hours in proportion to that hour's variance.
         cover, size = problem.totals.cover, problem.guess_mm.size
@@ -74,7 +93,7 @@ class Field:
         seen_daily = np.add.reduceat(seen, starts).clip(max=1) * covered / np.bincount(day_of_hour)[:, None]
         hourly, daily = (
             Knowledge.of(
-                problem.gauges, model, each, _prior(model, guess, guess.rain_mm, solution.roughness, days)
+                problem.gauges, model, each, *prior_errors(model, guess, guess.rain_mm, solution.roughness, days)
             )
             for each, days in ((seen, None), (seen_daily.clip(max=1), day_of_hour))
         )
@@ -85,6 +104,11 @@ class Field:
         change = places.spread(solution.weights[hours], self.gauges, self.model.range_km)
         change *= self.model.local_sd(guess.texture) * _by_step(solution.roughness[hours], change)
         change += sensitivity(guess_mm) * _by_step(solution.uniform[hours], change)
+        if solution.regional is not None:
+            regional = places.spread_regionally(
+                solution.regional[hours], self.gauges, self.model.regional_range_km
+            )
+            change += self.model.regional_sd(guess_mm) * regional
         rain_mm = np.where(change == 0, guess_mm, depth_mm(root(guess_mm) + change))
         rain_mm[(rain_mm < TRACE_MM) & (guess_mm == 0)] = 0
         return rain_mm
@@ -93,33 +117,48 @@ class Field:
         self, guess: Registered, rain_mm: Depths, places: Pixels | Window, hours: slice, *, daily: bool
     ) -> Errors:
         model, days = self.model, self.day_of_hour[hours]
-        prior = _prior(model, guess, rain_mm, self.solution.roughness[hours], days if daily else None)
+        prior, regional_mm = prior_errors(
+            model, guess, rain_mm, self.solution.roughness[hours], days if daily else None
+        )
         known, steps = (self.daily, slice(days[0], days[-1] + 1)) if daily else (self.hourly, hours)
         explained = places.spread(known.weights[steps], self.gauges, model.range_km, power=2)
-        left = np.sqrt(1 - explained.clip(max=1 / (1 + model.nugget)))
-        uniform_left = _by_step(np.sqrt(known.uniform_left[steps]), left)
+        explained = explained.clip(max=1 / (1 + model.nugget))
+        wide = np.square(prior.uniform_mm) * _by_step(known.uniform_left[steps], explained)
+        if known.regional is not None and regional_mm is not None:
+            far = places.spread_regionally(
+                known.regional[steps], self.gauges, model.regional_range_km, power=2
+            )
+            wide = (wide + np.square(regional_mm)) * (1 - far.clip(max=MOST_KNOWN))
+            # A gauge whose own noise is large says little of the ground beside it.
+            local = np.square(prior.local_mm)
+            explained *= np.minimum(
+                local * (1 + model.nugget) / (local + np.square(prior.point_mm) + 1e-12), 1
+            )
         return prior._replace(
-            uniform_mm=prior.uniform_mm * left * uniform_left, local_mm=prior.local_mm * left
+            uniform_mm=np.sqrt(wide * (1 - explained)), local_mm=prior.local_mm * np.sqrt(1 - explained)
         )
 
 
-def _prior(
+def prior_errors(
     model: ErrorModel, guess: Registered, rain_mm: Depths, roughness: Numbers, days: Indices | None
-) -> Errors:
-    """The errors if there were no gauges, by the hour, or by the day if each hour's is given."""
+) -> tuple[Errors, Depths | None]:
+    """The errors with no gauges, the regional one apart. They are by the day if each hour's is given."""
     # The model is fitted to wet hours. Far from any echo and any wet gauge, dry is dry.
     wet = np.minimum((guess.rain_mm + rain_mm) / OFFSET_MM + guess.texture / model.even_sd**2, 1)
     slope = slope_mm(rain_mm)
     uniform_mm = slope * sensitivity(guess.rain_mm) * model.uniform_sd
     local_mm = slope * model.local_sd(guess.texture) * _by_step(roughness, wet) * wet
-    own = model.nugget * np.square(local_mm) + np.square(model.catch_sd * rain_mm)
+    own = model.own_variance(guess.texture) * np.square(slope * _by_step(roughness, wet) * wet)
+    own += np.square(model.catch_sd * rain_mm)
+    regional_mm = slope * model.regional_sd(guess.rain_mm) if model.has_regions else None
     if days is not None:
         starts = day_starts(days)
         rain_mm, own = np.add.reduceat(rain_mm, starts), np.add.reduceat(own, starts)
         wet = np.maximum.reduceat(wet, starts)
         uniform_mm = _sd_of_sums(uniform_mm, starts, model.uniform_r1)
         local_mm = _sd_of_sums(local_mm, starts, model.local_r1)
-    return Errors(rain_mm, uniform_mm, local_mm, np.sqrt(own + np.square(model.noise_mm * wet)))
+        regional_mm = None if regional_mm is None else _sd_of_sums(regional_mm, starts, model.uniform_r1)
+    return Errors(rain_mm, uniform_mm, local_mm, np.sqrt(own + np.square(model.noise_mm * wet))), regional_mm
 
 
 def _sd_of_sums(sd: Depths, starts: Indices, r1: float) -> Depths:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from biascorr.science.local.field import Errors, Field
+from biascorr.science.local.kriging import ROUGH_TOLERANCE
 from biascorr.science.local.model import Problem
 from biascorr.science.local.registration import Registered
 from biascorr.science.local.scale import depth_mm, root, slope_mm
@@ -43,7 +44,8 @@ def calibrate(
     hour_scores, day_scores = [np.empty(0)], [np.empty(0)]
     for fold in range(min(FOLDS, len(reporting)) if days.size else 0):
         out = reporting[fold::FOLDS]
-        blind = Field.of(problem.take(sampled & ~np.isin(totals.gauge, out)), field.model, field.day_of_hour)
+        rest = problem.take(sampled & ~np.isin(totals.gauge, out))
+        blind = Field.of(rest, field.model, field.day_of_hour, ROUGH_TOLERANCE)
         there, places = Registered(guess.rain_mm[:, out], guess.texture[:, out]), problem.gauges.take(out)
         rain_mm = blind.rain_mm(there, places, ALL)
         for scores, caught_mm, steps, daily in (

@@ -11,6 +11,7 @@ from biascorr.science.local.adjustment import Local
 from biascorr.science.local.field import Field
 from biascorr.science.local.fitting import fit
 from biascorr.science.local.intervals import PRIOR_COUNT, calibrate
+from biascorr.science.local.kriging import distrust
 from biascorr.science.local.lasting import find_lasting
 from biascorr.science.local.model import Problem
 from biascorr.science.local.patches import Lattice, Patches
@@ -41,8 +42,9 @@ def correct_locally(
     registered = registered.delayed(radar_mm, shift.lag_hours)
 
     lasting = find_lasting(totals, registered.rain_mm, gauges)
-    problem = Problem.of(gauges, *lasting.scale(registered, gauges, gauges), totals)
-    field = Field.of(problem, fit(problem), days.of_hour)
+    problem = Problem.of(gauges, *lasting.scale(registered, gauges, gauges), totals, totals.step_mm)
+    problem = distrust(problem, model := fit(problem))
+    field = Field.of(problem, model, days.of_hour)
 
     unseen = radar_mm * 0
     hourly_mm = np.hstack([evidence.gauge_mm, np.full((len(radar_mm), len(citizen)), np.nan)]) + unseen

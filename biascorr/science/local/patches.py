@@ -107,9 +107,11 @@ class Patches:
                 np.flatnonzero((radar_mm > 0).any(axis=1)),
                 max(BLOCK_VALUES // self._where.size, 1),
             )
+            gaps = np.isnan(radar_mm).any()
             for first in range(0, len(wet), at_once):
                 hours = wet[first : first + at_once]
                 around_mm = radar_mm[hours].take(self._where, axis=1)
-                own_mm = np.nan_to_num(around_mm[..., self._where.shape[1] // 2, None])
-                np.copyto(around_mm, own_mm, where=np.isnan(around_mm))
+                if gaps:
+                    own_mm = np.nan_to_num(around_mm[..., self._where.shape[1] // 2, None])
+                    np.copyto(around_mm, own_mm, where=np.isnan(around_mm))
                 yield start + hours, around_mm

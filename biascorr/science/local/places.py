@@ -19,6 +19,11 @@ def correlation(distance_km: Numbers, range_km: float) -> Numbers:
     return np.square(np.square(1 - near)) * (4 * near + 1)
 
 
+def regional_correlation(down_km: Numbers, across_km: Numbers, range_km: float) -> Numbers:
+    """Round to within 0.02. Being a row times a column, it is quick to spread however far it reaches."""
+    return correlation(abs(down_km), range_km) * correlation(abs(across_km), range_km)
+
+
 def pixel_sides_km(grid: Grid) -> Numbers:
     """The height and width of the middle pixel."""
     rows, columns = grid.rows // 2 + np.array([0, 1, 0]), grid.columns // 2 + np.array([0, 0, 1])
@@ -56,6 +61,27 @@ class Pixels:
         """The sum over gauges of weight x correlation ** power: (steps, gauges) to (steps, pixels)."""
         return (weights.astype(float) @ self.correlations(gauges, range_km).power(power).T).astype(np.float32)
 
+    def regional_correlations(self, others: "Pixels", range_km: float) -> csr_array:
+        near = KDTree(self.km).sparse_distance_matrix(
+            KDTree(others.km), range_km, p=np.inf, output_type="ndarray"
+        )
+        down_km, across_km = (self.km[near["i"]] - others.km[near["j"]]).T
+        values = regional_correlation(down_km, across_km, range_km)
+        return csr_array((values, (near["i"], near["j"])), shape=(len(self), len(others)))
+
+    def spread_regionally(
+        self, weights: NDArray[np.floating], gauges: "Pixels", range_km: float, power: int = 1
+    ) -> Depths:
+        """As `spread`, by `regional_correlation`."""
+        alike = gauges.regional_correlations(self, range_km).power(power)
+        return weights.astype(np.float32) @ multiplier(alike)
+
+
+def multiplier(matrix: csr_array) -> Depths | csr_array:
+    """In the form that is quicker to multiply by."""
+    matrix = matrix.astype(np.float32)
+    return matrix.toarray() if matrix.nnz > np.prod(matrix.shape) / 30 else matrix
+
 
 @dataclass(frozen=True)
 class Window:
@@ -81,4 +107,20 @@ class Window:
             part = stamp[max(-top, 0) : height - top, max(-left, 0) : width - left]
             held = field[:, max(top, 0) :, max(left, 0) :][:, : part.shape[0], : part.shape[1]]
             held += weights[:, gauge, None, None] * part
+        return field
+
+    def spread_regionally(
+        self, weights: NDArray[np.floating], gauges: Pixels, range_km: float, power: int = 1
+    ) -> Depths:
+        down, across = (
+            (correlation(abs(np.array(own) - at[:, None]) * km, range_km) ** power).astype(np.float32)
+            for own, at, km in zip(
+                (self.rows, self.columns), (gauges.rows, gauges.columns), gauges.sides_km, strict=True
+            )
+        )
+        near = down.any(axis=1) & across.any(axis=1)
+        down, across, weights = down[near].T, across[near], weights[:, near].astype(np.float32)
+        field = np.zeros((len(weights), len(self.rows), len(self.columns)), np.float32)
+        for step in np.flatnonzero(weights.any(axis=1)):
+            field[step] = down * weights[step] @ across
         return field

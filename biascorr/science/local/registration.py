@@ -62,9 +62,10 @@ class Registration:
         rain_mm, texture = np.zeros((2, len(patches.hours), len(patches.pixels)), np.float32)
         for hours, around_mm in patches:
             near, wide = (each.reshape(len(hours), -1, 1) for each in self._weights(hours))
-            roots, at = root(around_mm) - root(0), hours - patches.hours.start
-            rain_mm[at] = (around_mm @ near)[..., 0]
-            texture[at] = (np.square(roots) @ wide - np.square(roots @ wide))[..., 0]
+            roots, at = root(around_mm), hours - patches.hours.start
+            roots -= root(0)
+            rain_mm[at], mean = (around_mm @ near)[..., 0], roots @ wide
+            texture[at] = (np.square(roots, out=roots) @ wide - np.square(mean))[..., 0]
         return Registered(rain_mm, texture.clip(0))
 
     def _maps(self, radar: HourlyRain, hours: range, window: Window) -> tuple[Depths, Registered]:
@@ -83,21 +84,29 @@ class Registration:
         radar_mm, rain_mm, texture = np.zeros((3, len(hours), height, width), np.float32)
 
         def mean(values: Depths, weights: Depths, lost: Depths) -> Depths:
-            return self._filter(np.nan_to_num(values), weights)[inner] + lost * np.nan_to_num(values[inner])
+            return self._filter(values, weights)[inner] + lost * values[inner]
 
+        last = None
         for n, (near, wide) in enumerate(zip(*self._weights(np.array(hours, np.intp)), strict=True)):
             held[:] = held_mm[n]
             radar_mm[n] = padded_mm[inner]
-            if (padded_mm > 0).any():
-                missing, roots = np.isnan(padded_mm).astype(np.float32), root(padded_mm) - root(0)
-                rain_mm[n] = mean(padded_mm, near, self._filter(missing, near)[inner])
-                lost = self._filter(missing, wide)[inner]
-                texture[n] = mean(np.square(roots), wide, lost) - np.square(mean(roots, wide, lost))
+            if not (padded_mm > 0).any():
+                continue
+            missing = np.isnan(padded_mm)
+            # The weight that falls on missing pixels seldom changes within a day.
+            if (now := (self.day_of_hour[hours[n]], missing.tobytes())) != last:
+                last = now
+                lost_near, lost = (self._filter(missing.astype(np.float32), w)[inner] for w in (near, wide))
+            known_mm = np.where(missing, np.float32(0), padded_mm)
+            roots = root(known_mm) - root(0)
+            rain_mm[n] = mean(known_mm, near, lost_near)
+            texture[n] = mean(np.square(roots), wide, lost) - np.square(mean(roots, wide, lost))
         return radar_mm, Registered(rain_mm.clip(0), texture.clip(0))
 
     def _weights(self, hours: Indices) -> tuple[Depths, Depths]:
-        kernels = self.shift.kernels[self.day_of_hour[hours]]
-        return kernels, self.lattice.scatter(kernels.astype(float), TEXTURE_KM).astype(np.float32)
+        days, at = np.unique(self.day_of_hour[hours], return_inverse=True)
+        kernels = self.shift.kernels[days]
+        return kernels[at], self.lattice.scatter(kernels.astype(float), TEXTURE_KM).astype(np.float32)[at]
 
     def _filter(self, values: Depths, weights: Depths) -> Depths:
         down, across = self.lattice.down, self.lattice.across

@@ -74,17 +74,22 @@ def _totals_around(patches: Patches, totals: Totals) -> Numbers:
     around_mm = np.zeros((len(totals), patches.lattice.centre.size), np.float32)
     for hours, block_mm in patches:
         cells = (hours[:, None] * gauges + np.arange(gauges)).ravel()
-        around_mm += cover[:, cells] @ block_mm.reshape(len(cells), -1)
+        caught = cover[:, cells]
+        some = np.flatnonzero(np.diff(caught.indptr))
+        around_mm[some] += caught[some] @ block_mm.reshape(len(cells), -1)
     return around_mm.reshape(-1, *patches.lattice.shape)  # type: ignore[return-value]
 
 
 def _log_likelihood(totals: Totals, candidates_mm: Numbers, days: int) -> Numbers:
     """For each day and candidate: a regression of square roots, with the day's own factor and noise."""
     gauge = np.sqrt(totals.rain_mm + OFFSET_MM)
-    radar = np.sqrt(candidates_mm.reshape(len(totals), -1) + OFFSET_MM, dtype=float)
+    squared = np.add(candidates_mm.reshape(len(totals), -1), OFFSET_MM, dtype=np.float32)
     by_day = csr_array((np.ones(len(totals)), (totals.day, np.arange(len(totals)))), (days, len(totals)))
     counts = by_day.sum(axis=1)[:, None]
-    explained = np.square((by_day * gauge) @ radar) / np.maximum(by_day @ np.square(radar), 1e-9)
+    sizes = np.maximum(by_day.astype(np.float32) @ squared, 1e-9)
+    explained = (
+        np.square((by_day * gauge).astype(np.float32) @ np.sqrt(squared, out=squared), dtype=float) / sizes
+    )
     # No fit is better than the gauges' resolution allows.
     squares = (by_day @ np.square(gauge))[:, None] - explained + OFFSET_MM**2 * np.maximum(counts, 1)
     fits = -INDEPENDENCE * np.maximum(counts - 1, 0) / 2 * np.log(squares)

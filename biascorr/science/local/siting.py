@@ -8,11 +8,13 @@ from scipy.spatial.distance import cdist
 
 from biascorr.science.evidence import Sites
 from biascorr.science.local.adjustment import Local
+from biascorr.science.local.field import prior_errors
 from biascorr.science.local.places import Pixels, correlation
-from biascorr.science.local.totals import Indices, Numbers
-from radar.science.hourly import HourlyRain
+from biascorr.science.local.totals import Indices, Numbers, evenly
+from radar.science.hourly import ALL, HourlyRain
 
 CANDIDATES = 40  # along each side
+SAMPLED_GAUGES = 30
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,30 @@ def gain_map(local: Local, radar: HourlyRain, around: Sites | None = None) -> Si
     rows, columns = (_lattice(*each) for each in zip(at, margins, grid.shape, strict=True))
     places = Pixels(rows.repeat(len(columns)), np.tile(columns, len(rows)), gauges.sides_km)
 
-    def covariance(these: Pixels, those: Pixels) -> Numbers:
-        return correlation(cdist(these.km, those.km), field.model.range_km)
+    regional, nugget = _variances(local, radar, gauges)
 
-    # Only the local error counts, since a gauge anywhere tells as much of the uniform one.
-    between, nugget = covariance(gauges, places), field.model.nugget
+    # The uniform error does not count, since a gauge anywhere tells as much of it.
+    def covariance(these: Pixels, those: Pixels) -> Numbers:
+        near = correlation(cdist(these.km, those.km), field.model.range_km)
+        if not regional:
+            return near
+        return near + regional * these.regional_correlations(those, field.model.regional_range_km).toarray()
+
+    between = covariance(gauges, places)
     known = covariance(gauges, gauges) + nugget * np.eye(len(gauges))
     left = covariance(places, places) - between.T @ solve(known, between, assume_a="pos")
     gain = np.square(left).sum(axis=0) / (left.diagonal() + nugget) / left.trace()
     return Siting(rows, columns, gain.reshape(len(rows), len(columns)))
+
+
+def _variances(local: Local, radar: HourlyRain, gauges: Pixels) -> tuple[float, float]:
+    """Of a day's regional error and of a gauge's own, over that of its local error, in the rain that fell."""
+    field = local.field
+    _, guess, _ = local.hours(radar, gauges.take(evenly(np.arange(len(gauges)), SAMPLED_GAUGES)), ALL)
+    errors, regional_mm = prior_errors(field.model, guess, guess.rain_mm, field.solution.roughness, field.day_of_hour)
+    if regional_mm is None or not (variance := np.square(errors.local_mm).sum()):
+        return 0, field.model.nugget
+    return np.square(regional_mm).sum() / variance, np.square(errors.point_mm).sum() / variance
 
 
 def _lattice(held: Indices, margin: int, size: int) -> Indices:

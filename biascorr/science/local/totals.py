@@ -15,6 +15,7 @@ Depths = NDArray[np.float32]
 Indices = NDArray[np.intp]
 
 HOUR = np.timedelta64(3600, "s")
+LARGEST_STEP_MM = 0.5  # a coarse tipping bucket's
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,13 @@ class Totals:
     def of(self, hourly: NDArray[np.floating]) -> Numbers:
         """The same totals of other values, which have shape (hours, gauges)."""
         return self.cover @ hourly.ravel()
+
+    @property
+    def step_mm(self) -> Numbers:
+        """What each total's gauge resolves, judged by the least rain that it has reported."""
+        least_mm, wet = np.full(self.gauge.max(initial=0) + 1, LARGEST_STEP_MM), self.rain_mm > 0
+        np.minimum.at(least_mm, self.gauge[wet], self.rain_mm[wet])
+        return least_mm[self.gauge]
 
     def like_cover(self, values: NDArray[np.floating]) -> csr_array:
         """A matrix with these in place of the cover's entries."""

@@ -10,8 +10,9 @@ from scipy.stats import multivariate_t
 
 from biascorr.science.local.field import Field
 from biascorr.science.local.fitting import Block, from_terms, to_terms
+from biascorr.science.local.kriging import distrust
 from biascorr.science.local.model import ErrorModel, Problem
-from biascorr.science.local.places import Pixels, Window, correlation
+from biascorr.science.local.places import Pixels, Window, correlation, regional_correlation
 from biascorr.science.local.registration import Registered
 from biascorr.science.local.totals import collect
 from biascorr.science.reasons import Reason
@@ -19,6 +20,8 @@ from radar.science.hourly import ALL
 from tests.biascorr.basins import make_basin
 
 MODEL, MINUTE = ErrorModel(range_km=9), np.timedelta64(60, "s")
+REGIONS = {"regional_share": 0.2, "regional_root": 0.08, "regional_range_km": 25, "texture_nugget": 0.4}
+with_and_without_regions = pytest.mark.parametrize("model", [MODEL, replace(MODEL, **REGIONS)])
 
 
 def make_problem(*absent):
@@ -43,12 +46,18 @@ def dense(problem, model, roughness=1):
     """The covariance of the cube root between all gauge hours, and that of the totals."""
     guess_mm, slopes = problem.guess_mm.ravel().astype(float), problem.slopes.toarray()
     hour, gauge = np.indices(problem.guess_mm.shape).reshape(2, -1)
-    apart, km = abs(hour[:, None] - hour), cdist(*[problem.gauges.km[gauge]] * 2)
+    places = problem.gauges.km[gauge]
+    apart, km = abs(hour[:, None] - hour), cdist(places, places)
     scaling = guess_mm / 3 / (guess_mm + 0.1) ** (2 / 3)
     sd = (np.sqrt(model.even_sd**2 + model.texture_weight**2 * problem.texture) * roughness).ravel()
     signal = model.uniform_sd**2 * np.outer(scaling, scaling) * model.uniform_r1**apart
     signal += np.outer(sd, sd) * model.local_r1**apart * correlation(km, model.range_km)
-    own = slopes**2 @ (model.nugget * sd**2 + (model.catch_sd * scaling) ** 2)
+    if model.regional_range_km:
+        wide = np.hypot(model.regional_share * scaling, model.regional_root * guess_mm / (guess_mm + 0.1))
+        down, across = (correlation(abs(km[:, None] - km), model.regional_range_km) for km in places.T)
+        signal += np.outer(wide, wide) * model.uniform_r1**apart * down * across
+    patchy = model.texture_nugget**2 * (problem.texture * np.square(roughness)).ravel()
+    own = slopes**2 @ (model.nugget * sd**2 + patchy + (model.catch_sd * scaling) ** 2)
     return signal, slopes @ signal @ slopes.T + np.diag(own + model.noise_mm**2 + problem.timing_variance)
 
 
@@ -58,26 +67,28 @@ def test_a_total_covers_its_true_interval_to_the_minute():
     assert hours.tolist() == [31.5, 24, 24, 16.5, 48, 24, 24]
 
 
-def test_the_solution_is_the_gaussian_conditional_mean():
+@with_and_without_regions
+def test_the_solution_is_the_gaussian_conditional_mean(model):
     problem, days = make_problem()
-    field = Field.of(problem, MODEL, days)
-    signal, covariance = dense(problem, MODEL, field.solution.roughness[:, None])
+    field = Field.of(problem, model, days)
+    signal, covariance = dense(problem, model, field.solution.roughness[:, None])
     change = signal @ problem.slopes.T @ np.linalg.solve(covariance, problem.residual_mm)
     expected_mm = (np.cbrt(problem.guess_mm + 0.1) + change.reshape(48, 7)) ** 3 - 0.1
     rain_mm = field.rain_mm(Registered(problem.guess_mm, problem.texture), problem.gauges, ALL)
     np.testing.assert_allclose(rain_mm, expected_mm.clip(0), rtol=0.005, atol=0.015)
 
 
-def test_the_misfit_is_that_of_a_multivariate_t_and_its_gradient_is_right():
+@with_and_without_regions
+def test_the_misfit_is_that_of_a_multivariate_t_and_its_gradient_is_right(model):
     problem, other = make_problem()[0], ErrorModel(0.2, 0.4, 0.2, 0.3, 20, 0.6, 0.3, 0.2, 0.05)
     block = Block.of(problem := problem.take(problem.wet))
     first, second = (
         multivariate_t(shape=dense(problem, each)[1], df=4).logpdf(problem.residual_mm)
-        for each in (MODEL, other)
+        for each in (model, other)
     )
-    assert block.misfit(MODEL)[0] - block.misfit(other)[0] == pytest.approx(second - first, rel=1e-4)
-    slopes = approx_fprime(to_terms(MODEL), lambda terms: block.misfit(from_terms(terms))[0], 1e-6)
-    np.testing.assert_allclose(block.misfit(MODEL)[1], slopes, rtol=1e-3, atol=1e-3)
+    assert block.misfit(model)[0] - block.misfit(other)[0] == pytest.approx(second - first, rel=1e-4)
+    slopes = approx_fprime(to_terms(model), lambda terms: block.misfit(from_terms(terms))[0], 1e-6)
+    np.testing.assert_allclose(block.misfit(model)[1], slopes, rtol=1e-3, atol=1e-3)
 
 
 def test_the_doubt_around_a_lone_gauge_is_the_simple_kriging_variance():
@@ -87,6 +98,51 @@ def test_the_doubt_around_a_lone_gauge_is_the_simple_kriging_variance():
     local_mm = field.errors(guess, guess.rain_mm, places, slice(8, 9), daily=False).local_mm.ravel()
     expected = 1 - correlation(np.arange(13.0), 9) ** 2 / (1 + MODEL.nugget)
     np.testing.assert_allclose((local_mm / local_mm[-1]) ** 2, expected, atol=1e-3)
+
+
+def test_the_regional_correlation_is_round():
+    down_km, across_km = np.indices((120, 120))
+    round_one = correlation(np.hypot(down_km, across_km), 100)
+    assert abs(regional_correlation(down_km, across_km, 100) - round_one).max() < 0.025
+
+
+def test_the_wide_doubt_around_a_lone_noisy_gauge_is_near_the_exact_one():
+    model = replace(MODEL, **REGIONS, uniform_r1=0, local_r1=0, range_km=0.5)
+    problem, days = make_problem("A0", "A2", "C0", "C1", "C2", "C3")
+    field, places = Field.of(problem, model, days), Window(range(6, 7), range(8, 40))
+    mm, texture = problem.guess_mm[8, 0], problem.texture[8, 0]
+    guess = Registered(*(np.full((1, 1, 32), each, np.float32) for each in (mm, texture)))
+    found_mm = field.errors(guess, guess.rain_mm, places, slice(8, 9), daily=False).uniform_mm.ravel()
+    slope, rough = 3 * (mm + 0.1) ** (2 / 3), field.solution.roughness[8]
+    uniform, regional = (model.uniform_sd * mm) ** 2, (slope * model.regional_sd(mm)) ** 2
+    noise = (slope * rough) ** 2 * (model.local_sd(texture) ** 2 + model.own_variance(texture))
+    noise += (model.catch_sd * mm) ** 2 + model.noise_mm**2
+    shared = uniform + regional * correlation(np.arange(1.0, 33), 25)
+    exact_mm = np.sqrt(uniform + regional - shared**2 / (uniform + regional + noise))
+    np.testing.assert_allclose(found_mm, exact_mm, rtol=0.1)
+
+
+def test_a_slip_of_the_decimal_point_is_distrusted_and_moves_its_neighbours_less():
+    problem, days = make_problem()
+    model, slip = replace(MODEL, **REGIONS), problem.totals.reading == 2
+    totals = replace(problem.totals, rain_mm=problem.totals.rain_mm * np.where(slip, 10, 1))
+    slipped = Problem.of(problem.gauges, problem.guess_mm, problem.texture, totals)
+    doubted = distrust(slipped, model)
+    assert slip[(doubted.timing_variance - slipped.timing_variance).argmax()]
+    guess = Registered(problem.guess_mm, problem.texture)
+    right, trusting, wary = (
+        Field.of(each, model, days).rain_mm(guess, problem.gauges, ALL)
+        for each in (problem, slipped, doubted)
+    )
+    assert abs(wary - right).sum() < abs(trusting - right).sum() / 2
+
+
+def test_a_tip_more_or_less_counts_as_its_own_depth():
+    problem = make_problem()[0]
+    seen_mm = problem.totals.of(problem.guess_mm)
+    tipped = replace(problem.totals, rain_mm=np.ceil(seen_mm * 2) / 2)
+    found = Problem.of(problem.gauges, problem.guess_mm, problem.texture, tipped, tipped.step_mm)
+    np.testing.assert_allclose(found.residual_mm, tipped.rain_mm - seen_mm, atol=0.005)
 
 
 def test_an_hour_in_which_one_gauge_stands_out_is_rough():

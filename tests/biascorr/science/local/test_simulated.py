@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 
 from biascorr.science.local.basins import basin_bounds, error_sums
 from biascorr.science.local.places import Window, correlation
+from biascorr.science.local.registration import Registered
 from biascorr.science.local.siting import gain_map
 from biascorr.science.methods import correct, restore
 from radar.science.hourly import ALL
@@ -54,6 +55,35 @@ def test_a_radar_that_is_in_place_is_not_moved():
     fitted = correction.adjustment.describe()
     assert fitted["shift_east_km"] == fitted["shift_north_km"] == fitted["lasting_sd"] == 0
     assert any("not moved" in note for note in correction.notes)
+
+
+def test_it_straightens_a_radar_that_reads_too_high_in_heavy_rain_but_only_as_far_as_gauges_saw():
+    _, record, seen, correction = simulated(UNIFORM)
+    assert correction.adjustment.lasting.exponent == 1
+    radar = replace(record.radar, rain_mm=record.radar.rain_mm * (record.radar.rain_mm + 1) ** 0.2)
+    local = correct("local", radar, seen).adjustment
+    assert local.describe()["lasting_exponent"] == pytest.approx(1 / 1.2, abs=0.05)
+    depths_mm = local.lasting.heaviest_mm * np.array([[0.1], [1], [10]], np.float32)
+    gauges = local.field.gauges
+    guess_mm = local.lasting.scale(Registered(depths_mm, depths_mm * 0), gauges.take([0]), gauges).rain_mm
+    light, heavy, unheard_of = (guess_mm / depths_mm).ravel()
+    assert light > heavy == pytest.approx(unheard_of)
+
+
+def test_a_bias_that_differs_between_regions_and_changes_daily_is_followed_between_the_gauges():
+    _, record, seen, _ = simulated(UNIFORM)
+    tilt = (
+        np.random.default_rng(0).normal(0, 1, 10).repeat(24)[:, None, None] * np.linspace(-1, 1, 96)[:, None]
+    )
+    radar = replace(record.radar, rain_mm=(record.radar.rain_mm * np.exp(tilt)).astype(np.float32))
+    paper, local = (
+        np.linalg.norm(
+            correct(method, radar, seen).adjustment.maps(radar, ALL, bounds=False).rain_mm
+            - record.truth.rain_mm
+        )
+        for method in ("ckf-rp", "local")
+    )
+    assert local < 0.6 * paper
 
 
 def test_it_finds_that_the_rain_lands_after_the_radar_saw_it():
