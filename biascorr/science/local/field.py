@@ -93,7 +93,10 @@ class Field:
         seen_daily = np.add.reduceat(seen, starts).clip(max=1) * covered / np.bincount(day_of_hour)[:, None]
         hourly, daily = (
             Knowledge.of(
-                problem.gauges, model, each, *prior_errors(model, guess, guess.rain_mm, solution.roughness, days)
+                problem.gauges,
+                model,
+                each,
+                *prior_errors(model, guess, guess.rain_mm, solution.roughness, days),
             )
             for each, days in ((seen, None), (seen_daily.clip(max=1), day_of_hour))
         )

@@ -60,7 +60,9 @@ def _variances(local: Local, radar: HourlyRain, gauges: Pixels) -> tuple[float, 
     """Of a day's regional error and of a gauge's own, over that of its local error, in the rain that fell."""
     field = local.field
     _, guess, _ = local.hours(radar, gauges.take(evenly(np.arange(len(gauges)), SAMPLED_GAUGES)), ALL)
-    errors, regional_mm = prior_errors(field.model, guess, guess.rain_mm, field.solution.roughness, field.day_of_hour)
+    errors, regional_mm = prior_errors(
+        field.model, guess, guess.rain_mm, field.solution.roughness, field.day_of_hour
+    )
     if regional_mm is None or not (variance := np.square(errors.local_mm).sum()):
         return 0, field.model.nugget
     return np.square(regional_mm).sum() / variance, np.square(errors.point_mm).sum() / variance
