@@ -12,7 +12,7 @@ import argparse
 import os
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -26,6 +26,7 @@ from biascorr.science.local.places import pixel_sides_km
 from biascorr.science.methods import correct
 from radar.science.hourly import ALL, RainArray
 from tests.biascorr.science.local.gothenburg import AUTOMATIC, Week
+from tests.biascorr.science.local.stand_ins import StandIns
 
 LAYOUTS = [AUTOMATIC, ["Jarn", "Torp", "Tole"], ["Barl", "SMHI", "Bergsj", "Askim", "Tole"], ["Chalm"], []]
 
@@ -95,34 +96,41 @@ METHODS: dict[str, Callable[[RainArray, Evidence], np.ndarray]] = {
 }
 
 
-def score(week: Week, automatic: list[str], method: str) -> dict[str, float]:
-    evidence, folds, seconds = week.evidence(automatic), [], []
-    for code in evidence.citizen.ids:
+def score(record: StandIns, automatic: list[str], method: str, folds: int | None = None) -> dict[str, float]:
+    """Over the whole days, at the citizen gauges, which are withheld singly or in so many folds."""
+    evidence, seconds = record.evidence(automatic), []
+    ids = evidence.citizen.ids
+    groups, estimates = [ids[n :: folds or len(ids)] for n in range(folds or len(ids))], []
+    for codes in groups:
         start = time.process_time()
-        folds.append(METHODS[method](week.radar, evidence.without(code))[:, :, *week.pixel(code)])
+        estimates.append(METHODS[method](record.radar, evidence.without(*codes))[:, :, *record.pixel(codes)])
         seconds.append(time.process_time() - start)
-    (rain_mm, *bounds), truth = np.stack(folds, axis=2), week.hourly_mm[evidence.citizen.ids].to_numpy()
+    rain_mm, *bounds = np.concatenate(estimates, axis=2)[:, record.whole_days]
+    truth = record.hourly_mm[np.concatenate(groups)].to_numpy()[record.whole_days]
     error, wet = rain_mm - truth, np.maximum(rain_mm, truth) >= 0.5
     return {
-        "hourly RMSE": np.sqrt(np.mean(error**2)),
-        "daily RMSE": np.sqrt(np.mean(evidence.days.totals(error) ** 2)),
-        "volume": rain_mm.sum() / truth.sum(),
+        "hourly RMSE": np.sqrt(np.nanmean(error**2)),
+        "daily RMSE": np.sqrt(np.nanmean(error.reshape(-1, 24, len(ids)).sum(axis=1) ** 2)),
+        "volume": 1 + np.nansum(error) / truth[np.isfinite(error)].sum(),
+        "values": np.isfinite(error).sum(),
         "covered": ((bounds[0] <= truth) & (truth <= bounds[1]))[wet].mean() if bounds else np.nan,
         "CPU s a fold": np.median(seconds),
     }
+
+
+def compare(record: StandIns, automatic: list[str], methods: Iterable[str], folds: int | None = None) -> None:
+    with warnings.catch_warnings(action="ignore"):  # the peers warn in every dry hour
+        table = pd.DataFrame({method: score(record, automatic, method, folds) for method in methods}).T
+    print(table.round(3).to_string(na_rep=""), flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--layouts", type=int, default=1, help=f"of automatic gauges, up to {len(LAYOUTS)}")
     layouts, week = LAYOUTS[: parser.parse_args().layouts], Week(Path(os.environ["RAINWITNESS_TEST_DATA"]))
-    warnings.simplefilter("ignore")  # the peers warn in every dry hour
     for automatic in layouts:
-        table = pd.DataFrame({method: score(week, automatic, method) for method in METHODS}).T
-        print(
-            f"\nAutomatic: {', '.join(automatic) or 'none'}\n{table.round(3).to_string(na_rep='')}",
-            flush=True,
-        )
+        print(f"\nAutomatic: {', '.join(automatic) or 'none'}")
+        compare(week, automatic, METHODS)
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def _intensity(radar_mm: Depths) -> Depths:
 
 
 def _bend(radar_mm: Depths, exponent: float, heaviest_mm: float) -> Depths:
-    return _intensity(radar_mm.clip(max=heaviest_mm)) ** float(exponent - 1)
+    return np.power(_intensity(radar_mm.clip(max=heaviest_mm)), exponent - 1, dtype=np.float32)
 
 
 def _find_exponent(totals: Totals, radar_mm: Depths) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import solve
 from scipy.spatial.distance import cdist
 
@@ -52,7 +53,9 @@ def gain_map(local: Local, radar: HourlyRain, around: Sites | None = None) -> Si
     between = covariance(gauges, places)
     known = covariance(gauges, gauges) + nugget * np.eye(len(gauges))
     left = covariance(places, places) - between.T @ solve(known, between, assume_a="pos")
-    gain = np.square(left).sum(axis=0) / (left.diagonal() + nugget) / left.trace()
+    # The margin offers places to stand. Counting its rain too would draw the best of them outwards.
+    area = np.outer(_spanned(rows, at[0]), _spanned(columns, at[1])).ravel()
+    gain = np.square(left[area]).sum(axis=0) / (left.diagonal() + nugget) / left.diagonal()[area].sum()
     return Siting(rows, columns, gain.reshape(len(rows), len(columns)))
 
 
@@ -66,6 +69,13 @@ def _variances(local: Local, radar: HourlyRain, gauges: Pixels) -> tuple[float, 
     if regional_mm is None or not (variance := np.square(errors.local_mm).sum()):
         return 0, field.model.nugget
     return np.square(regional_mm).sum() / variance, np.square(errors.point_mm).sum() / variance
+
+
+def _spanned(lattice: Indices, held: Indices) -> NDArray[np.bool_]:
+    """The lines between the outermost sites, or all if those enclose next to none."""
+    held = held[held >= 0]
+    inside = (lattice >= held.min(initial=lattice[-1])) & (lattice <= held.max(initial=0))
+    return inside | (inside.sum() < 3)
 
 
 def _lattice(held: Indices, margin: int, size: int) -> Indices:
