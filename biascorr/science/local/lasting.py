@@ -62,7 +62,7 @@ def find_lasting(totals: Totals, radar_mm: Depths, gauges: Pixels) -> Lasting:
 
 def _intensity(radar_mm: Depths) -> Depths:
     """1 at 2 mm. It levels off in drizzle, so that no power of it runs away."""
-    return (radar_mm + 1) / 3
+    return np.divide(radar_mm + 1, 3, dtype=np.float32)
 
 
 def _bend(radar_mm: Depths, exponent: float, heaviest_mm: float) -> Depths:
