@@ -177,6 +177,8 @@ def _frames(
 ) -> Iterator[list[Frame]]:
     """Each hour's rain rates. Only those of one hour are in memory at a time, so the list is reused."""
     frames: list[Frame] = []
+    # With a motion that A has no part in, a change of A is exactly one factor, as calibration takes it to be.
+    to_default_a = (settings.zr_a / RadarSettings.zr_a) ** (1 / settings.zr_b)
     for hour in hours:
         times_s = {each.time_s for each in hour.inputs}
         frames[:] = [frame for frame in frames if frame.time_s in times_s]
@@ -186,7 +188,8 @@ def _frames(
             rate = rain_rate(values, cast(Quantity, each.scan.quantity), settings, period_s=each.period_s)
             if clutter is not None:
                 rate[clutter] = np.nan
-            frames.append(Frame(each.time_s, rate, each.period_s))
+            scale = to_default_a if each.scan.quantity == "reflectivity" else 1
+            frames.append(Frame(each.time_s, rate, each.period_s, scale))
         frames.sort(key=lambda frame: frame.time_s)
         yield frames
 

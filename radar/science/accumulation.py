@@ -1,7 +1,7 @@
 """An hour's rain from the scans in and around it. Times are seconds since 1970, UTC."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +23,8 @@ class Frame:
     time_s: int
     rate_mm_h: Field
     period_s: int = 0
+    # Motion is sought in the rate times this.
+    motion_scale: float = 1
 
 
 def bears_on(time_s: int, period_s: int, hour_end_s: int, settings: RadarSettings) -> bool:
@@ -87,7 +89,11 @@ def _between_moments(frames: list[Frame], end_s: int, settings: RadarSettings, p
             rate = early * (1 - (start + end) / 2) + late * ((start + end) / 2)
             # Rain that is in only one of the scans shows no motion.
             if settings.accumulation == "advection" and (early > 0).any() and (late > 0).any():
-                moved = motion(early, late, reach_pixels=MAX_SPEED_KM_H * gap_s / HOUR_S / pixel_km)
+                moved = motion(
+                    early * first.motion_scale,
+                    late * second.motion_scale,
+                    reach_pixels=MAX_SPEED_KM_H * gap_s / HOUR_S / pixel_km,
+                )
                 advected = advected_rate(early, late, moved, start, end)
                 # Which pixels are covered never depends on the motion.
                 np.copyto(rate, advected, where=~np.isnan(rate + advected))
@@ -120,7 +126,7 @@ def _bridge_missing_pixels(frames: list[Frame], max_gap_s: float) -> list[Frame]
         weight = (frame.time_s - times_s[early]) / (times_s[late] - times_s[early])
         rate = frame.rate_mm_h.copy() if holes.size else frame.rate_mm_h
         rate.flat[pixels[holes]] = rates[early, holes] * (1 - weight) + rates[late, holes] * weight
-        bridged.append(Frame(frame.time_s, rate))
+        bridged.append(replace(frame, rate_mm_h=rate))
     return bridged
 
 
