@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import asdict
 from typing import Any
 
 import django
@@ -48,6 +49,27 @@ def measure_peer(network: Any) -> None:
     report("peer: 1 of the 139 fits, by statsmodels", time.perf_counter() - wall, time.process_time() - cpu)
 
 
+def screen(network: Any) -> None:
+    """So that each fold has a screening to do again."""
+    from citizen import screening
+
+    network.unscreened.create()
+    screening.screen(network.pk)
+
+
+def calibrate(network: Any) -> None:
+    """And a calibration. There are no scans to rebuild from, so the hours only take the new A's label."""
+    from biascorr import calibration
+    from biascorr.models import RadarCalibration
+
+    radar = network.radar
+    radar.grid_days.update(settings=asdict(radar.chain))
+    record = network.calibrations.create(**calibration.fit(RadarCalibration(network=network))[1])
+    radar.settings = {"zr_a": record.a}
+    radar.save()
+    radar.grid_days.update(settings=asdict(radar.chain))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=92)
@@ -61,11 +83,15 @@ def main() -> None:
         subprocess.run([sys.executable, "-c", "from rainwitness.cli import main; main()", "init"], check=True)
         django.setup()
         network, _ = build(options.days)
+        screen(network)
         print(f"{f'{options.days} days':<46}{'wall, s':>8}{'CPU, s':>8}")
-        measure(network, "the paper's seven methods", [name for name in METHODS if name != "local"])
+        papers = [name for name in METHODS if name != "local"]
+        measure(network, "the paper's seven methods", papers)
         measure_peer(network)
         if not options.skip_local:
             measure(network, "all methods, with local", list(METHODS))
+        calibrate(network)
+        measure(network, "the seven, with A calibrated in each fold", papers)
 
 
 if __name__ == "__main__":

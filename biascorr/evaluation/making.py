@@ -16,8 +16,10 @@ from biascorr.science.evidence import Evidence
 from citizen.models import Network
 from groundwork.errors import InputError
 from radar.archive import Archive
+from radar.readers import cores
 
 SCORING_SHARE = 0.9  # of the progress; the plots take the rest
+MAX_THREADS = 2  # fits hold the interpreter's lock for up to half of their time
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ def make(
         progress=lambda fraction: progress(fraction * SCORING_SHARE),
         screened=inputs.screened,
         calibrated=inputs.calibrated,
+        threads=min(cores(), MAX_THREADS),
     )
     findings.notes.extend(inputs.notes)
     labels = {"revision": network.revision} | ({"simulated": True} if network.simulated else {})

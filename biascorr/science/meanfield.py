@@ -36,6 +36,9 @@ class Pairs:
     notes: list[str] = field(default_factory=list)
 
 
+FirstStep = tuple[Pairs, Observations]
+
+
 def pair(radar: HourlyRain, evidence: Evidence, settings: CorrectionSettings) -> Pairs:
     automatic, citizen = evidence.automatic, evidence.citizen
     near = np.full(len(automatic), True)
@@ -108,10 +111,25 @@ def hourly_ratio(
     return replace(plain, y=y, bias=bias, notes=tuple(pairs.notes), adjustment=MeanField(bias.factor))
 
 
-def filtered(method: str, radar: HourlyRain, evidence: Evidence, settings: CorrectionSettings) -> Correction:
+def first_step(radar: HourlyRain, evidence: Evidence, settings: CorrectionSettings) -> FirstStep:
+    """What all the filters have in common."""
+    pairs = pair(radar, evidence, settings)
+    return pairs, observe(pairs.automatic_mm, pairs.automatic_radar_mm, settings)
+
+
+def filtered(
+    method: str,
+    radar: HourlyRain,
+    evidence: Evidence,
+    settings: CorrectionSettings,
+    first: FirstStep | None = None,
+) -> Correction:
     """`kf`, and the four `ckf-*`, which add the second update."""
-    plain, pairs = uncorrected(method, radar, evidence, settings), pair(radar, evidence, settings)
-    y, z, unused = observe(pairs.automatic_mm, pairs.automatic_radar_mm, settings), plain.z, plain.unused
+    plain, (pairs, y) = (
+        uncorrected(method, radar, evidence, settings),
+        first or first_step(radar, evidence, settings),
+    )
+    pairs, z, unused = replace(pairs, notes=list(pairs.notes)), plain.z, plain.unused
     if method != "kf":
         hourly_mm, reasons = downscale(
             evidence.daily_mm(), pattern(method, pairs, evidence, settings), evidence.days

@@ -3,7 +3,10 @@
 Whole days are drawn, with all their gauges and hours, since errors within a storm are far from independent.
 """
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.typing import NDArray
 
 from biascorr.science.evaluation.records import Numbers
 
@@ -18,10 +21,14 @@ def resample(daily: Numbers) -> Numbers:
 
     The draws depend only on the number of days, so methods are compared on the same ones.
     """
-    days = len(daily)
+    return _times_drawn(len(daily)).astype(float) @ daily
+
+
+@lru_cache(maxsize=4)
+def _times_drawn(days: int) -> NDArray[np.uint8]:
     drawn = np.random.default_rng(0).integers(days, size=(RESAMPLES, days))
     drawn += days * np.arange(RESAMPLES)[:, None]
-    return np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float) @ daily
+    return np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(np.uint8)
 
 
 def interval(drawn: Numbers) -> Numbers:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from multiprocessing.pool import AsyncResult, ThreadPool
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +13,13 @@ from biascorr.science.evaluation.records import Gauges, Records
 from biascorr.science.evaluation.trials import Trial
 from biascorr.science.evidence import Evidence, Sites
 from biascorr.science.kalman import Parameters
+from biascorr.science.meanfield import FirstStep, filtered, first_step
 from biascorr.science.methods import correct
 from biascorr.science.settings import CorrectionSettings
 from radar.science.hourly import HourlyRain
 
 MAX_FOLDS = 30  # for each kind of gauge
+Pending = AsyncResult[Correction]
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,18 @@ def groups(gauges: Gauges, evidence: Evidence) -> list[NDArray[np.str_]]:
     return [ids for ids in dealt if np.isin(ids, gauges.sites.ids).any()]
 
 
-def attempt(trial: Trial, radar: HourlyRain, evidence: Evidence, settings: CorrectionSettings) -> Correction:
+def attempt(
+    trial: Trial,
+    radar: HourlyRain,
+    evidence: Evidence,
+    settings: CorrectionSettings,
+    first: FirstStep | None = None,
+) -> Correction:
+    """`first` spares each filter the work that they have in common."""
     if not trial.readings:
         evidence = replace(evidence, readings=evidence.readings.take(np.zeros(0, np.intp)))
+    if trial.filters:
+        return filtered(trial.method, radar, evidence, settings, first)
     return correct(trial.method, radar, evidence, settings)
 
 
@@ -54,25 +66,43 @@ def leave_out(
     whole: dict[Trial, Correction],
     done: Callable[[], None] = lambda: None,
     preparation: Preparation | None = None,
+    threads: int = 1,
 ) -> Iterator[Fold]:
-    """`whole` holds each trial's correction from all gauges. `done` is called after each trial of a fold."""
-    preparation = preparation or Preparation(radar, records.evidence)
+    """`whole` holds each trial's correction from all gauges.
+
+    `done` is called, on the caller's thread, after each trial of a fold. If it raises, the work stops.
+    """
+    preparation, settings = preparation or Preparation(radar, records.evidence), records.settings
     rows, columns = radar.grid.locate(gauges.sites.latitude, gauges.sites.longitude)
-    unaided: dict[tuple[Trial, Outcome], Correction] = {}
-    for ids in groups(gauges, records.evidence):
-        withheld = np.flatnonzero(np.isin(gauges.sites.ids, ids))
+    unaided: dict[tuple[Trial, Outcome], Pending] = {}
+
+    def start(ids: NDArray[np.str_]) -> tuple[Fold, HourlyRain, dict[Trial, Pending]]:
         outcome = preparation.without(ids)
         own_radar, evidence = preparation.inputs(outcome)
-        rest, fold = evidence.without(*ids), Fold(withheld, {}, {}, outcome)
-        as_whole = preparation.changes_nothing(outcome)
-        for trial, correction in whole.items():
+        rest, as_whole = evidence.without(*ids), preparation.changes_nothing(outcome)
+        first, fits = first_step(own_radar, rest, settings), {}
+        for trial in whole:
             if gauges.hourly or trial.readings:
-                correction = attempt(trial, own_radar, rest, records.settings)
+                fits[trial] = pool.apply_async(attempt, (trial, own_radar, rest, settings, first))
             elif not as_whole:  # it sees no reading, so a citizen gauge reaches it only through the outcome
                 if (trial, outcome) not in unaided:
-                    unaided[trial, outcome] = attempt(trial, own_radar, evidence, records.settings)
-                correction = unaided[trial, outcome]
-            fold.estimates[trial] = correction.adjustment.series(own_radar, rows[withheld], columns[withheld])
-            fold.parameters[trial] = correction.parameters
-            done()
-        yield fold
+                    unaided[trial, outcome] = pool.apply_async(
+                        attempt, (trial, own_radar, evidence, settings)
+                    )
+                fits[trial] = unaided[trial, outcome]
+        return Fold(np.flatnonzero(np.isin(gauges.sites.ids, ids)), {}, {}, outcome), own_radar, fits
+
+    # Unlike an executor's, this pool's threads do not keep a stopping server waiting.
+    with ThreadPool(threads) as pool:
+        started = map(start, groups(gauges, records.evidence))
+        following = next(started, None)
+        while following:
+            # One fold ahead keeps the threads busy, and few corrections in memory.
+            (fold, own_radar, fits), following = following, next(started, None)
+            for trial in whole:
+                correction = fits.pop(trial).get() if trial in fits else whole[trial]
+                pixels = rows[fold.withheld], columns[fold.withheld]
+                fold.estimates[trial] = correction.adjustment.series(own_radar, *pixels)
+                fold.parameters[trial] = correction.parameters
+                done()
+            yield fold

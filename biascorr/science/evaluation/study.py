@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import count, pairwise
 from math import ceil
+from multiprocessing.pool import ThreadPool
 
 import pandas as pd
 
@@ -57,6 +58,7 @@ def evaluate(
     progress: Callable[[float], object] = lambda fraction: None,
     screened: Screened | None = None,
     calibrated: Calibrated | None = None,
+    threads: int = 1,
 ) -> Findings:
     """Withhold each gauge in turn, refit each method without it, and compare them there.
 
@@ -80,7 +82,7 @@ def evaluate(
     trials = choose_trials(methods, automatic=bool(records.automatic), readings=bool(records.citizen))
     most_withheld = ceil(max(len(evidence.automatic), len(evidence.citizen)) / folds.MAX_FOLDS)
     preparation = Preparation(radar, evidence, screened, calibrated, most_withheld)
-    whole, hourly, daily = _cross_validate(radar, records, preparation, trials, progress)
+    whole, hourly, daily = _cross_validate(radar, records, preparation, trials, progress, threads)
     if calibrated:
         notes += calibration_notes(calibrated, hourly.outcomes + daily.outcomes)
     found = cases.make_cases(records, hourly, daily)
@@ -112,6 +114,7 @@ def _cross_validate(
     preparation: Preparation,
     trials: Sequence[Trial],
     progress: Callable[[float], object],
+    threads: int,
 ) -> tuple[dict[Trial, Correction], Errors, Errors]:
     """Each trial's correction from all gauges; the errors at automatic gauges; and at citizen gauges."""
     kinds = records.automatic, records.citizen
@@ -124,12 +127,16 @@ def _cross_validate(
         progress(next(taken) / steps)
 
     whole = {}
-    for trial in trials:
-        whole[trial] = folds.attempt(trial, radar, records.evidence, records.settings)
-        done()
+    with ThreadPool(threads) as pool:
+        fits = pool.imap(
+            lambda trial: folds.attempt(trial, radar, records.evidence, records.settings), trials
+        )
+        for trial in trials:
+            whole[trial] = next(fits)
+            done()
     hourly, daily = (Errors(kind, trials, records.evidence.days, records.settings.wet_mm) for kind in kinds)
     for errors in (hourly, daily):
-        for fold in folds.leave_out(errors.gauges, radar, records, whole, done, preparation):
+        for fold in folds.leave_out(errors.gauges, radar, records, whole, done, preparation, threads):
             errors.add(fold)
     return whole, hourly, daily
 

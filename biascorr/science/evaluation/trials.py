@@ -20,6 +20,10 @@ class Trial(NamedTuple):
         return self.method.startswith("ckf-")
 
     @property
+    def filters(self) -> bool:
+        return self.two_step or self.method == "kf"
+
+    @property
     def unaided(self) -> "Trial":
         """What is left of it with no readings. The two-step filter is then the plain one."""
         return Trial("kf" if self.two_step else self.method, False)

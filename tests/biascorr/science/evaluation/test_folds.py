@@ -1,4 +1,5 @@
 from dataclasses import replace
+from threading import get_ident
 
 import numpy as np
 import pytest
@@ -88,3 +89,15 @@ def test_the_remembered_radar_gives_the_same_values_whether_or_not_they_fit(pixe
     for rows, columns in (([5, 5], [7, 7]), ([9, -1, 5, 0], [2, -1, 7, 15]), ([], []), ([0, 9], [1, 2])):
         asked = np.array(rows, int), np.array(columns, int), slice(4, 9)
         assert np.array_equal(remembered.series(*asked), radar.series(*asked), equal_nan=True)
+
+
+def test_threads_give_the_same_tables_and_report_progress_on_the_callers_thread():
+    radar, evidence = make_basin(2)
+    seen, methods = [], ["ckf-gref", "local"]
+    alone = evaluate(radar, evidence, methods=methods)
+    shared = evaluate(
+        radar, evidence, methods=methods, threads=3, progress=lambda done: seen.append((done, get_ident()))
+    )
+    assert all(table.equals(shared.tables[name]) for name, table in alone.tables.items())
+    assert (shared.notes, seen[-1], sorted(seen)) == (alone.notes, (1, get_ident()), seen)
+    assert {thread for _, thread in seen} == {get_ident()}
