@@ -156,7 +156,7 @@ def draw(result: Calibration, path: Path | IO[bytes], *, title: str) -> None:
             f"MAE {period.mae_mm():.2f} → {period.mae_mm(scale):.2f} mm",
             fontsize="medium",
         )
-    curve.axvline(result.a_before, color="grey", linestyle=":", label=f"In use, {result.a_before:.0f}")
+    curve.axvline(result.a_before, color="grey", linestyle=":", label=f"Before, {result.a_before:.0f}")
     curve.axvline(result.a, color="black", linewidth=0.8, label=f"Fitted, {result.a:.0f}")
     curve.set(xlabel=f"A in Z = A R^{result.b:g}", ylabel="Hourly MAE, mm", xlim=(0, trials[-1]))
     curve.legend()

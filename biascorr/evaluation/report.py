@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -34,7 +35,7 @@ CASE_LAYOUT = {"Method": "{method}", **RMSE, **REDUCTION, "Best in": "{best_in_r
 LAYOUTS = {
     "volunteers": {
         "Method": "{method}, by {step}",
-        "Against": "{compared_with}",
+        "Against": "{against}",
         "RMSE without readings, mm": "{rmse_without_mm:.3f}",
         "With them": "{rmse_mm:.3f}",
         **REDUCTION,
@@ -50,7 +51,7 @@ LAYOUTS = {
         "The paper's r₁, σ²": "{r1_paper:.2f}, {sigma2_paper:.2f}",
     },
     "coverage": {
-        "Case": "{case}",
+        "Case": "{title}",
         "Wet hours": "{wet_hours:,}",
         "Inside the bounds": "{inside_pct:.1f}%",
         INTERVAL: "{inside_low_pct:.1f} to {inside_high_pct:.1f}%",
@@ -59,6 +60,8 @@ LAYOUTS = {
         "Mean width, mm": "{mean_width_mm:.2f}",
     },
 }
+COVERAGE_CASES = {"KF-TMD-H": "1, without readings", "CKF-H": "4, with readings"}
+MINUS = re.compile(r"-(?=\d)")
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,7 @@ def write(findings: Findings, network: Network) -> str:
             }
             for name, rows in scores.groupby("case", sort=False)
         ],
-        "tables": {name: _show(tables[name], layout) for name, layout in LAYOUTS.items() if name in tables},
+        "tables": {name: _show(_worded(tables[name]), LAYOUTS[name]) for name in LAYOUTS if name in tables},
         "plots": {
             name: _embed(figure, network.simulated) for name, figure in figures.draw(findings, calendar)
         },
@@ -103,6 +106,8 @@ def write(findings: Findings, network: Network) -> str:
     if "mass_curves" in tables:
         last_hour = tables["mass_curves"].query("span == 'wettest day'").time.max()
         context["wettest_day"] = calendar.of_hour(last_hour.to_pydatetime()).isoformat()
+    if "parameters" in tables:
+        context["forgetful"] = tables["parameters"].query("r1 < 0.005").method.tolist()
     if "local" in tables:
         context["local"] = dict(zip(tables["local"].parameter, tables["local"].value, strict=True))
     if "siting" in tables:
@@ -113,12 +118,18 @@ def write(findings: Findings, network: Network) -> str:
         return render_to_string("biascorr/evaluation/report.html", context)
 
 
+def _worded(table: pd.DataFrame) -> pd.DataFrame:
+    if "compared_with" in table:
+        itself = table.compared_with == table.method
+        return table.assign(against=table.compared_with.mask(itself, "itself without them"))
+    return table.assign(title=table.case.map(COVERAGE_CASES)) if "case" in table else table
+
+
 def _show(table: pd.DataFrame, layout: dict[str, str]) -> Shown:
     """A cell with a missing number is a dash, and a column of them is left out."""
+    rows = table.to_dict("records")
     columns = {
-        heading: [
-            "–" if "nan" in (text := cell.format_map(row)) else text for row in table.to_dict("records")
-        ]
+        heading: ["–" if "nan" in (text := cell.format_map(row)) else MINUS.sub("−", text) for row in rows]
         for heading, cell in layout.items()
     }
     columns = {heading: cells for heading, cells in columns.items() if set(cells) != {"–"}}

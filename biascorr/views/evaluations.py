@@ -11,6 +11,7 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
 from biascorr import attended
+from biascorr.background import has_radar
 from biascorr.evaluation import job
 from biascorr.evaluation.files import REPORT, STYLESHEET, TABLES
 from biascorr.models import Evaluation
@@ -69,6 +70,8 @@ def evaluations(request: MemberRequest, network: Network) -> HttpResponse:
             form.add_error(None, str(error))
     job.note_failures(network)
     context = {"form": form, "evaluations": network.evaluations.all(), "kept": job.MAX_KEPT}
+    needs = {"radar hours": has_radar(network), "gauges": network.stations.exists()}
+    context["lacking"] = " and ".join(name for name, held in needs.items() if not held)
     return render(request, "biascorr/evaluation/list.html", context, status=400 if form.errors else 200)
 
 

@@ -6,7 +6,10 @@ async function follow() {
     const response = await fetch(bar.dataset.url);
     const task = await response.json();
     if (response.status === 404 || (response.ok && task.state !== "waiting")) return location.reload();
-    if (response.ok) bar.value = task.percent;
+    if (response.ok) {
+      bar.value = task.percent;
+      document.querySelector("output[for=progress]")?.replaceChildren(`${task.percent}%`);
+    }
   } catch {
     // The connection may come back.
   }

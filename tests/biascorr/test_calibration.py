@@ -18,7 +18,7 @@ from groundwork.models import Job
 from radar import tidying
 from radar.configuration import configure
 from tests.factories import make_member, make_network, make_station
-from tests.radar.scenes import GRID, HOUR, MIDNIGHT, hours_of, load, make_scan, run
+from tests.radar.scenes import GRID, HOUR, MIDNIGHT, hours_of, load, make_scan, run, storm
 
 PAGE = "/n/tubma/radar/calibration/"
 SMALL = replace(GRID, rows=1, columns=8)
@@ -102,7 +102,12 @@ def test_a_coordinator_calibrates_on_the_page_and_applies_the_result(db, client)
     jobs.run(Job.objects.get(kind="calibrate").pk)
     address, page = f"{PAGE}{network.calibrations.get().pk}/", client.get(PAGE).text
     assert client.get(f"{address}progress/").json() == {"state": "ready", "percent": 100}
-    for words in ("Use A = 140.0", "2024-07-03 to 2024-07-03", "0.68 → 1.00", "data:image/png;base64,iVBOR"):
+    for words in (
+        "Use A = 140.0",
+        "2024-07-03 to 2024-07-03",
+        "0.68&nbsp;→&nbsp;1.00",
+        "data:image/png;base64,iVBOR",
+    ):
         assert words in page
     configure(network.radar, {"zr_b": 1.6})
     assert "have changed since that fit" in client.post(f"{address}apply/", follow=True).text
@@ -121,7 +126,16 @@ def test_the_page_says_why_there_is_no_a_to_use(db, client):
     assert "Not enough rain yet" in client.get(PAGE).text
     run("calibrate_radar", "tubma")
     page = client.post(f"{PAGE}{network.calibrations.first().pk}/apply/", follow=True).text
-    assert ("Z = 251 R" in page, "Use A" in page, "worse in the verification" in page) == (True, False, True)
+    assert ("251&nbsp;R" in page, "Use A" in page, "worse in the verification" in page) == (True, False, True)
+
+
+def test_a_new_a_is_one_factor_even_on_rain_that_is_moved_between_scans(db):
+    radar, texture = make_network().radar, np.random.default_rng(0).uniform(0, 6, GRID.shape)
+    echoes = [np.round(10 * np.log10(251 * storm(15 + n, 12 + 5 * n) ** 1.5 + 1) + texture) for n in range(5)]
+    load(radar, [make_scan(15 * n, dbz, "reflectivity") for n, dbz in enumerate(echoes)])
+    before = hours_of(radar)
+    run("set_radar", "tubma", "--zr-a", 251 / 8)
+    assert_allclose(hours_of(radar), 4 * before, rtol=1e-5)
 
 
 def test_a_run_keeps_its_hours_through_a_new_relation(db, monkeypatch):

@@ -151,6 +151,7 @@ def test_the_form_says_what_is_wrong(db, client, change, cause):
 
 def test_a_failure_shows_its_cause_and_old_evaluations_go_with_their_files(db, client, monkeypatch):
     client.force_login(make_member(make_network("tubma"), Role.RESEARCHER))
+    assert "needs radar hours and gauges" in client.get(PAGE).text
     with jobs.inline():
         address = client.post(PAGE, QUICK).url
     assert "no radar hours yet" in client.get(address).text

@@ -38,7 +38,7 @@ def evaluated(tmp_path, monkeypatch):
 def build(catches, *, days_before=0, citizens=2):
     """Three days of radar. Each automatic gauge catches its multiple of it, also on the days before."""
     network, random = make_network(), np.random.default_rng(1)
-    minutes = sorted({*range(0, 72 * 60 + 1, 30)})
+    minutes = range(0, 72 * 60 + 1, 30)
     wet = {minute for hour in RAINY_HOURS for minute in (hour * 60 - 60, hour * 60 - 30, hour * 60)}
     run("set_radar", "tubma", "--accumulation", "linear")
     load(network.radar, [make_scan(m, DBZ if m in wet else 0, "reflectivity", ROW) for m in minutes])

@@ -13,6 +13,8 @@ from biascorr.science.evaluation.spatial import fit_decay, inverse_distance_squa
 
 MAP_POINTS = 120  # along each side
 MANY = 200  # beyond this many, marks are small, and stored as pixels
+MOST_NAMED = 60
+CLASSES = 10  # of distance
 
 
 def totals(table: pd.DataFrame, bands_km: tuple[float, ...]) -> Figure:
@@ -33,6 +35,7 @@ def totals(table: pd.DataFrame, bands_km: tuple[float, ...]) -> Figure:
         if edges_km := [km for km in bands_km if distance_km.min() < km < distance_km.max()]:
             axes.contour(east, north, distance_km, edges_km, colors=INK, linestyles=":").clabel(fmt="%g km")
     _mark_gauges(axes, known)
+    _name_gauges(axes, known, east[-1] - east[0], north[-1] - north[0])
     return figure
 
 
@@ -65,10 +68,25 @@ def _map(
 def _mark_gauges(axes: Axes, gauges: pd.DataFrame) -> None:
     many = len(gauges) > MANY
     for kind, rows in gauges.groupby("kind"):
-        size = (60 if kind == "automatic" else 28) / (5 if many else 1)
+        size = (110 if kind == "automatic" else 28) / (5 if many else 1)
         look: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.3 if many else 0.8, "rasterized": many}
         axes.scatter(rows.east_km, rows.north_km, size, **KINDS[str(kind)], **look)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+
+
+def _name_gauges(axes: Axes, gauges: pd.DataFrame, width_km: float, height_km: float) -> None:
+    """Those with room to their right, and an id that the plots' font can write."""
+    if len(gauges) > MOST_NAMED:
+        return
+    letter_km = max(width_km / 7, height_km / 5) * 0.075  # on a map of at most 7 by 5 inches
+    places_km = gauges[["east_km", "north_km"]].to_numpy()
+    for name, place_km in zip(gauges.gauge, places_km, strict=True):
+        right, up = (places_km - place_km).T / letter_km
+        in_the_way = (right >= 0) & (right < len(name) + 2) & (np.abs(up) < 2)
+        if in_the_way.sum() == 1 and len(name) <= 12 and max(name) < "\u0250":
+            look: dict[str, Any] = {"va": "center", "fontsize": 8, "parse_math": False, "clip_on": True}
+            patch = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
+            axes.annotate(name, place_km, (8, 0), textcoords="offset points", bbox=patch, **look)
 
 
 def correlation(table: pd.DataFrame, radius_km: float) -> Figure:
@@ -81,6 +99,10 @@ def correlation(table: pd.DataFrame, radius_km: float) -> Figure:
         if decay := fit_decay(pairs.distance_km.to_numpy(), pairs.correlation.to_numpy()):
             km = np.linspace(0, far_km, 60)
             axes.plot(km, decay[0] * np.exp(-km / decay[1]), color=INK)
+        if len(pairs) >= CLASSES * 5:  # an exponential can miss a steep fall at short range
+            classes = pairs.groupby((pairs.distance_km / far_km * CLASSES).astype(int))
+            middle = classes[["distance_km", "correlation"]].median()[classes.size() >= 3]
+            axes.plot(middle.distance_km, middle.correlation, "D", color="white", markeredgecolor=INK)
         if radius_km < 1.5 * far_km:
             far_km = max(far_km, 1.05 * radius_km)
             axes.axvline(radius_km, color=GREY, linestyle="--")

@@ -1,5 +1,6 @@
 """Bias and errors: Figs. 5, 6, 7 and C1."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -50,8 +51,13 @@ def errors(groups: dict[str, pd.DataFrame], *, one_scale: bool = False) -> Figur
         for axes, score in ((rmse, "rmse_mm"), (mbe, "mbe_mm")):
             _spread(axes, rows, score)
         mbe.axvline(0, color=INK, linewidth=0.8)
-    for rmse, _ in grid:
-        rmse.set_xlim(left=0)
+    # Rows in the same unit get the same scales, so that they can be compared.
+    steps = np.array([rows.step.iloc[0] for rows in groups.values()])
+    for step in set(steps):
+        for column, alike in enumerate(grid[steps == step].T):
+            limits = np.array([axes.get_xlim() for axes in alike])
+            for axes in alike:
+                axes.set_xlim(limits.min() if column else 0, limits.max())
     return figure
 
 

@@ -10,6 +10,7 @@ from citizen.science.days import RainDays
 
 # For ticks a year, month, day, hour, minute and second apart.
 DATE_FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M"]
+FIRST_FORMATS = ["%Y", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]  # of a tick that starts the next larger unit
 
 
 def mass_curves(table: pd.DataFrame, calendar: RainDays) -> Figure:
@@ -20,15 +21,20 @@ def mass_curves(table: pd.DataFrame, calendar: RainDays) -> Figure:
             totals_mm = own.pivot(index="time", columns="gauge", values="total_mm")
             # One line with breaks draws much faster than many. Dots show values between two gaps.
             times = totals_mm.index.tz_convert(None).to_numpy()
-            values = np.vstack([totals_mm.to_numpy(), np.full(totals_mm.shape[1], np.nan)]).T.ravel()
+            times = np.r_[times[0] - np.timedelta64(24 if span == "period" else 1, "h"), times]
+            start_mm, gap = totals_mm.to_numpy()[0] * 0, np.full(totals_mm.shape[1], np.nan)
+            values = np.vstack([start_mm, totals_mm.to_numpy(), gap]).T.ravel()
             known = np.isfinite(values)
             alone = known & ~np.roll(known, 1) & ~np.roll(known, -1)
             look = {"color": BLUE if group == "citizen" else ORANGE, "alpha": 0.75, "linewidth": 0.8}
             axes.plot(np.resize(np.r_[times, times[-1:]], len(values)), values, ".-", markevery=alone, **look)
-            title(axes, f"{str(group).capitalize()}: {span}")
+            kind, _, band = str(group).partition(" ")
+            title(axes, f"{kind.capitalize()} gauges{' at ' * bool(band)}{band}: the {span}")
             locator = AutoDateLocator(calendar.zone, minticks=3, maxticks=7)
             axes.xaxis.set_major_locator(locator)
-            labels = ConciseDateFormatter(locator, calendar.zone, DATE_FORMATS, show_offset=False)
+            labels = ConciseDateFormatter(
+                locator, calendar.zone, DATE_FORMATS, FIRST_FORMATS, show_offset=False
+            )
             axes.xaxis.set_major_formatter(labels)
             axes.tick_params(labelbottom=True)
             axes.set_ylabel("Running total, mm")
