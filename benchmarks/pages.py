@@ -1,15 +1,17 @@
 """Every page and API list on a simulated network of 2,000 stations, at two lengths of record.
 
-Usage: python -m benchmarks.pages [DAYS]   (500 days are a million readings)
+Usage: python -m benchmarks.pages [DAYS] [--postgres]   (500 days are a million readings)
 Pages that do not depend on the record's length take the same time and queries in both columns.
 """
 
+import argparse
 import os
-import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from dataclasses import asdict
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 import django
@@ -17,9 +19,12 @@ import numpy as np
 
 from radar import tiles
 from radar.science.grid import Grid
+from tests.servers import Postgres
+from tests.sites import new_database
 
 STATIONS = 2000
 SHORT_DAYS = 10
+SCANS_A_DAY = 240
 GRID = Grid("EPSG:4326", 100.9, 13.7, 0.0055, 0.0045, 400, 400)
 
 
@@ -45,6 +50,8 @@ def start_network() -> tuple[Any, date]:
         for n, (s, p) in enumerate(zip(stations, people, strict=True))
     )
     Photo.objects.bulk_create(Photo(reading=r, display="a.jpg", thumbnail="b.jpg") for r in readings)
+    network.radar.source_grid = asdict(GRID)
+    network.radar.save()
     Member.objects.create(network=network, person=Person.objects.create_user("chief"), role="coordinator")
     return network, day
 
@@ -58,8 +65,11 @@ def add_days(network: Any, day: date, offsets: range) -> None:
     from biascorr import runs
     from citizen.models import Day, Reading
 
-    own = {"id": "lower(hex(randomblob(16)))", "day": "%s", "status": "'approved'", "needs_review": "0"}
-    own |= {name: f"datetime({name}, %s)" for name in ("observed_at", "covers_from")}
+    sqlite = connection.vendor == "sqlite"
+    new_id = "lower(hex(randomblob(16)))" if sqlite else "gen_random_uuid()"
+    shifted = "datetime({}, %s)" if sqlite else "{} + %s::interval"
+    own = {"id": new_id, "day": "%s", "status": "'approved'", "needs_review": "false"}
+    own |= {name: shifted.format(name) for name in ("observed_at", "covers_from")}
     columns = [field.column for field in Reading._meta.fields]
     copy = (
         f"INSERT INTO citizen_reading ({', '.join(columns)}) "
@@ -71,22 +81,45 @@ def add_days(network: Any, day: date, offsets: range) -> None:
     file = default_storage.save("hours", ContentFile(tiles.encode(rain_mm)))
     whole = {"grid": asdict(GRID), "settings": {}, "covered_hours": [*range(24)], "hours_with_data": 24}
     with transaction.atomic(), connection.cursor() as cursor:
-        cursor.execute("PRAGMA cache_size = -500000")
+        cursor.execute("PRAGMA cache_size = -500000" if sqlite else "ANALYZE")
         for n in offsets:
             earlier = day - timedelta(days=n)
             values = {"day": str(earlier), "observed_at": f"-{n} days", "covers_from": f"-{n} days"}
             cursor.execute(copy, [*(values[name] for name in columns if name in values), str(day)])
             network.radar.grid_days.create(date=earlier, file=file, **whole)
             Day.objects.create(network=network, date=earlier, approved=True)
+            add_scans(network.radar, network.calendar.due(earlier))
         network.mark_changed()
+    if not sqlite:
+        connection.cursor().execute("VACUUM ANALYZE")  # as the server would have, over those days
     connection.close()
     start = time.perf_counter()
     runs.current(network)
     print(f"A run over {offsets.stop} days took {time.perf_counter() - start:.1f} s")
 
 
+def add_scans(radar: Any, start: datetime) -> None:
+    """A day's rows, each from a file of its own."""
+    from radar.models import RadarFile, StoredScan
+
+    pack = radar.packs.create(file="scans", window=[0, 0, *GRID.shape])
+    times = [start + n * timedelta(days=1) / SCANS_A_DAY for n in range(SCANS_A_DAY)]
+    StoredScan.objects.bulk_create(
+        StoredScan(radar=radar, time=t, pack=pack, offset=0, length=0) for t in times
+    )
+    RadarFile.objects.bulk_create(
+        RadarFile(radar=radar, key=str(t), name=str(t), status="imported", received_at=t) for t in times
+    )
+
+
+def cpu_seconds(backend: int | None) -> float:
+    """Of this process and, on Linux, of the PostgreSQL process that serves it."""
+    counters = Path(f"/proc/{backend}/schedstat")
+    return time.process_time() + (int(counters.read_text().split()[0]) / 1e9 if counters.exists() else 0)
+
+
 def measure(network: Any, day: date) -> dict[str, str]:
-    """Each page's middle time of five in ms, and its queries."""
+    """Each page's best of five in ms, by the clock and in CPU time, and its queries."""
     from django.db import connection
     from django.test import Client
     from django.test.utils import CaptureQueriesContext
@@ -96,6 +129,9 @@ def measure(network: Any, day: date) -> dict[str, str]:
     waiting, station = Reading.objects.waiting().first(), network.stations.get(code="S1000").pk
     office = "queue/ queue/?station=S1000 queue/?flag=outlier queue/photos/ days/ rain/ downloads/ releases/"
     office += " evaluations/ stations/ members/ import/ radar/ settings/ status/"
+    office += (
+        " radar/?status=failed radar/clutter/ radar/remove/?first=&last= rain/overview/ days/correction/"
+    )
     office += f" queue/{waiting.pk}/card/ days/{day}/ stations/{station}/ stations/{station}/keepers/"
     addresses = {
         "chief": [
@@ -110,15 +146,15 @@ def measure(network: Any, day: date) -> dict[str, str]:
         client.force_login(Person.objects.get(username=username))
         for address in pages:
             times = []
+            backend = connection.connection.info.backend_pid if connection.vendor == "postgresql" else None
             for _ in range(5):
                 with CaptureQueriesContext(connection) as queries:
-                    start = time.perf_counter()
+                    start = np.array([time.perf_counter(), cpu_seconds(backend)])
                     status = client.get(address).status_code
-                    times.append(time.perf_counter() - start)
-            name = address.replace(str(waiting.pk), "ID")
-            found[name] = (
-                f"{1000 * np.median(times):.0f} ms, {len(queries)} queries" if status == 200 else status
-            )
+                    times.append([time.perf_counter(), cpu_seconds(backend)] - start)
+            clock_ms, cpu_ms = 1000 * np.min(times, axis=0)
+            result = f"{clock_ms:.0f} ms, {cpu_ms:.0f} CPU, {len(queries)} queries"
+            found[address.replace(str(waiting.pk), "ID")] = result if status == 200 else f"status {status}"
     return found
 
 
@@ -131,15 +167,24 @@ def main(days: int) -> None:
     short = measure(network, day)
     add_days(network, day, range(SHORT_DAYS, days))
     long = measure(network, day)
-    print(f"{'readings (a day is waiting)':38}{SHORT_DAYS * STATIONS:>22,}{days * STATIONS:>22,}")
+    print(f"{'readings (a day is waiting)':38}{SHORT_DAYS * STATIONS:>30,}{days * STATIONS:>30,}")
     for name in short:
-        print(f"{name:38}{short[name]:>22}{long[name]:>22}")
+        print(f"{name:38}{short[name]:>30}{long[name]:>30}")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as home:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("days", nargs="?", type=int, default=500)
+    parser.add_argument("--postgres", action="store_true", help="on a throwaway server, not on SQLite")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as home, ExitStack() as stack:
         for variable in ("DATABASE_URL", "REDIS_URL", "RAINWITNESS_STORAGE", "RAINWITNESS_URL"):
             os.environ.pop(variable, None)
+        if options.postgres:
+            stack.callback(
+                (server := Postgres("-c max_parallel_workers=0")).stop
+            )  # so that its CPU is counted
+            os.environ["DATABASE_URL"] = new_database(server.url)
         os.environ.update(RAINWITNESS_HOME=home, DJANGO_SETTINGS_MODULE="rainwitness.settings")
         django.setup()
-        main(int(sys.argv[1]) if sys.argv[1:] else 500)
+        main(options.days)
