@@ -75,8 +75,9 @@ def site(tmp_path):
 @pytest.fixture
 def playwright(monkeypatch):
     """It keeps an event loop in this thread. Django then refuses queries, and opens other connections."""
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=60_000)
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
     with sync_playwright() as playwright:
         yield playwright

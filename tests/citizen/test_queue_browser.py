@@ -14,8 +14,6 @@ from groundwork.models import Job
 from tests.factories import DAY, jpeg_bytes, make_member, make_network, make_photo, make_reading, make_station
 from tests.radar.scenes import load, make_scan
 
-expect.set_options(timeout=30_000)
-
 
 @pytest.fixture
 def network(transactional_db, monkeypatch):

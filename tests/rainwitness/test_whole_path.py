@@ -11,8 +11,6 @@ from tests.factories import jpeg_bytes
 from tests.rainwitness.mornings import write_radar
 from tests.sites import Site, wait_for
 
-expect.set_options(timeout=60_000)
-
 
 def load_inputs(site, due):
     """The radar saw 12 mm today. A neighbour caught twice that."""

@@ -93,9 +93,6 @@ class Phone:
 
 @pytest.fixture
 def phone(server, playwright, chromium_path, tmp_path):
-    from playwright.sync_api import expect
-
-    expect.set_options(timeout=30_000)
     phone = Phone(playwright, chromium_path, tmp_path / "phone")
     yield phone
     phone.close()
