@@ -1,11 +1,15 @@
 """What a server checks before it starts. Each fault names its setting."""
 
+import ipaddress
 import logging
 import uuid
 
 from django.conf import settings
+from django.contrib.sessions.backends.db import SessionStore
+from django.contrib.sessions.models import Session
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.core.signing import BadSignature, Signer
 from django.db import DatabaseError, connection
 
 from groundwork import broker
@@ -40,3 +44,24 @@ def warn(*, public: bool) -> None:
         logger.warning("RAINWITNESS_DEBUG is on, so error pages show the settings to anyone.")
     if settings.SITE_URL.startswith("http://"):
         logger.warning("RAINWITNESS_URL is not HTTPS, so phones cannot work offline or give their location.")
+    if not _is_proxy_address(settings.TRUSTED_PROXY):
+        logger.warning("RAINWITNESS_PROXY must be one IP address, or *. Callers will seem to be the proxy.")
+
+
+def warn_of_another_key() -> None:
+    if (latest := Session.objects.order_by("-expire_date").first()) is None:
+        return
+    try:
+        Signer(salt=SessionStore().key_salt).unsign(latest.session_data)
+    except BadSignature:
+        logger.warning(
+            "RAINWITNESS_SECRET_KEY, or else the data folder's secret_key, is not the key that people signed "
+            "in with. They will be signed out, and volunteers will need new cards."
+        )
+
+
+def _is_proxy_address(text: str) -> bool:
+    try:
+        return text in ("", "*") or bool(ipaddress.ip_address(text))
+    except ValueError:
+        return False

@@ -4,8 +4,9 @@ import socket
 import pytest
 import requests
 
-from rainwitness import environment
+from rainwitness import environment, startup
 from rainwitness.logs import RedactingFormatter
+from tests.factories import make_member, make_network
 from tests.sites import Site, free_port
 
 
@@ -26,6 +27,19 @@ def test_a_wrong_variable_is_named_without_repeating_its_value(monkeypatch, read
     with pytest.raises(environment.WrongSetting, match=name) as fault:
         read()
     assert "hidden" not in str(fault.value)
+
+
+def test_another_secret_key_or_a_proxy_that_is_no_address_is_named_at_start(db, client, settings, caplog):
+    def warnings():
+        startup.warn(public=False)
+        startup.warn_of_another_key()
+        return caplog.text
+
+    client.force_login(make_member(make_network(), "volunteer"))
+    assert warnings() == ""
+    settings.SECRET_KEY, settings.TRUSTED_PROXY = "another", "caddy"
+    assert "RAINWITNESS_SECRET_KEY" in warnings()
+    assert "RAINWITNESS_PROXY" in caplog.text
 
 
 def test_secrets_in_addresses_stay_out_of_the_log():

@@ -5,7 +5,7 @@ from django.conf import settings
 from citizen import invitations
 from groundwork import command
 from groundwork.errors import InputError
-from rainwitness import server
+from rainwitness import server, startup
 from rainwitness.management.commands.init import prepare
 
 
@@ -26,4 +26,5 @@ class Command(command.Command):
         if options.no_workers and not settings.REDIS_URL:
             raise InputError("--no-workers needs REDIS_URL, or no worker could be told of new work.")
         prepare()
+        startup.warn_of_another_key()
         server.serve(options.host, options.port, _banner, with_workers=not options.no_workers)
