@@ -20,7 +20,7 @@ from tests.rainwitness.mornings import AMOUNTS, DAYS
 from tests.servers import Postgres, Redis
 from tests.sites import Site, end, lacking, new_database, wait_for
 
-NETWORKS = ["calm", "web", "worker", "stopped", "frozen", "wiped", "postgres", "twice", "race"]
+NETWORKS = ["calm", "web", "worker", "stopped", "frozen", "wiped", "postgres", "twice", "race", "backfill"]
 QUICK = {"RAINWITNESS_JOB_LEASE_SECONDS": "4"}
 
 
@@ -152,6 +152,22 @@ def test_the_site_rides_out_a_crash_of_postgresql(production):
     assert morning.send("C0") == 200
     morning.play()
     assert_converges(production, morning)
+
+
+def test_radar_work_that_takes_long_does_not_delay_the_mornings_correction(production):
+    morning = production.networks["backfill"]
+    rebuild = """
+        INSERT INTO groundwork_job (kind, key, scope, requests, tries, error, created_at, due_at)
+        SELECT 'radar-day', id || '/2020-01-01', slug, 1, 0, '', now(), now() FROM radar_radar WHERE slug = %s
+        RETURNING id
+    """
+    with trap(production, "radar_scanpack") as sprung:
+        ask(production, rebuild, "calm")
+        sprung()
+        morning.play()
+        assert_converges(production, morning)
+        assert sprung()
+    production.networks["calm"].settle()
 
 
 def test_a_task_delivered_twice_makes_one_run(production):
