@@ -121,7 +121,15 @@ class RadarFile(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["radar", "key"], name="one_row_per_radar_file")]
-        indexes = [models.Index(fields=["radar", "-received_at"], name="latest_radar_files")]
+        indexes = [
+            models.Index(fields=["radar", "-received_at"], name="latest_radar_files"),
+            models.Index(fields=["radar", "status", "-received_at"], name="radar_files_by_status"),
+        ]
+
+    @property
+    def cause(self) -> str:
+        """Its error, for where its name is shown already."""
+        return self.error.removeprefix(f"{self.name}: ")
 
 
 class ScanPack(models.Model):

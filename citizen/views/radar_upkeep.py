@@ -19,6 +19,8 @@ REBUILDING = "The hours are being rebuilt."
 
 @role_required(Role.COORDINATOR)
 def clutter_map(request: MemberRequest, network: Network) -> HttpResponse:
+    import numpy as np
+
     from radar import clutter, clutter_proposals
 
     radar, action = network.radar, request.POST.get("action")
@@ -47,7 +49,8 @@ def clutter_map(request: MemberRequest, network: Network) -> HttpResponse:
     context = {
         "find": find,
         "supply": supply,
-        "grid": radar.grid,
+        "grid": (grid := radar.grid),
+        "blank": shown(np.zeros(grid.shape, bool)) if grid else None,
         "held": None if held is None else shown(held),
         "proposal": proposal,
         "proposed": shown(clutter_proposals.mask_of(proposal)) if proposal and proposal.picture else None,

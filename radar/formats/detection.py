@@ -14,7 +14,7 @@ from radar.formats.options import ReadOptions
 
 HEAD_BYTES = 4096
 _SHORTEST_FILE_BYTES = 32
-_WHAT_IS_READ = (
+WHAT_IS_READ = (
     "Rainwitness reads grids in CF NetCDF, ODIM HDF5 and GeoTIFF, and polar volumes in UF, ODIM HDF5, "
     "CfRadial, Rainbow 5 and IRIS RAW, each also inside gzip, bzip2, xz or zip."
 )
@@ -55,7 +55,7 @@ def detect(path: Path, head: bytes) -> Format:
     if not head.strip(b"\0"):
         raise incomplete("it is empty, or starts with nothing but zeros")
     if len(head) < _SHORTEST_FILE_BYTES:
-        raise incomplete(f"it has only {len(head)} bytes", _WHAT_IS_READ)
+        raise incomplete(f"it has only {len(head)} bytes", WHAT_IS_READ)
     if re.match(rb"CDF[\1\2\5]", head):
         require_whole(path)
         return _NETCDF
@@ -72,4 +72,4 @@ def detect(path: Path, head: bytes) -> Format:
 
 
 def _unknown(what: str | None) -> InputError:
-    return InputError(f"This is {what or 'not a radar file in a known format'}. {_WHAT_IS_READ}")
+    return InputError(f"This is {what or 'not a radar file in a known format'}. {WHAT_IS_READ}")

@@ -1,8 +1,9 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
-from citizen.access import MemberRequest, role_required
+from citizen.access import MemberRequest, role_required, site_address
 from citizen.models import Network, Role
 from rainwitness import network_settings
 
@@ -19,4 +20,7 @@ def page(request: MemberRequest, network: Network) -> HttpResponse:
         messages.success(request, "Saved. Checks and corrections are brought up to date in the background.")
         return redirect("settings", network.slug)
     sections = {"Quality control": qc, "Correction": correction}
-    return render(request, "site/settings.html", {"general": general, "sections": sections})
+    address = site_address(request) + reverse("rain", args=[network.slug])
+    return render(
+        request, "site/settings.html", {"general": general, "sections": sections, "address": address}
+    )

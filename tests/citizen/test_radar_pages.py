@@ -67,8 +67,10 @@ def test_the_page_shows_what_became_of_each_file(client, network, radar_file):
     assert "No scans yet" in client.get(PAGE).text
     post(client, PAGE, file=[radar_file(), SimpleUploadedFile("<b>notes.txt", b"no radar here")])
     page = client.get(PAGE).text
-    for words in "3 scans", "1 file could not be read", "&lt;b&gt;notes.txt: ", "2024-07-01 08:00 +07":
+    for words in "3 scans", "1 file could not be read", "2024-07-01 08:00 +07":
         assert words in page
+    assert page.count("&lt;b&gt;notes.txt") == 1
+    assert "Rainwitness reads grids" in page
     assert "a.nc" not in client.get(PAGE, {"status": "failed"}).text
     client.post(reverse("clear_failed_radar_files", args=["tubma"]))
     assert [file.name for file in network.radar.files.all()] == ["a.nc"]

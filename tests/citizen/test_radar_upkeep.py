@@ -8,6 +8,7 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from numpy.testing import assert_array_equal
 from PIL import Image
+from playwright.sync_api import expect
 
 from groundwork import jobs
 from groundwork.models import Job
@@ -107,3 +108,21 @@ def test_rebuilding_replaces_a_lost_file_of_hours(client, radar):
     default_storage.delete(str(radar.grid_days.get(current=True).file))
     post(client, "/n/tubma/radar/rebuild/")
     assert (hours_of(radar) == 3).all()
+
+
+def test_the_page_follows_a_worker_and_leaves_the_forms_alone(live_server, client, radar, browser):
+    page = browser.new_page()
+    page.context.add_cookies(
+        [{"name": "sessionid", "value": client.session.session_key, "url": live_server.url}]
+    )
+    page.goto(live_server.url + CLUTTER)
+    file = {"name": "hills.png", "mimeType": "image/png", "buffer": clutter.as_png(HILLS)}
+    page.get_by_label("Map").set_input_files(file)
+    page.get_by_role("button", name="Upload").click()
+    expect(page.get_by_text("It is being made")).to_be_visible()
+    page.get_by_label("Threshold").fill("0.3")
+    jobs.run(Job.objects.get(kind="radar-clutter").pk)
+    expect(page.get_by_role("img", name="white at clutter")).to_have_js_property("naturalWidth", 50)
+    expect(page.get_by_label("Threshold")).to_have_value("0.3")
+    page.get_by_role("button", name="Use this map").click()
+    expect(page.get_by_text("The map is in use")).to_be_visible()

@@ -9,6 +9,7 @@ from groundwork.errors import InputError
 from radar import feeds, progress, uploads
 from radar.configuration import configure
 from radar.formats import ReadOptions, add_read_arguments
+from radar.formats.detection import WHAT_IS_READ
 from radar.models import Radar
 from radar.scans import Tally
 from radar.science.settings import Accumulation
@@ -34,7 +35,7 @@ class Command(command.Command):
     def run(self, options: Namespace) -> None:
         radar = Radar.named(options.slug)
         reading = feeds.read_options(radar, vars(options))
-        self.faults = 0
+        self.faults, self.formats_listed = 0, False
         files = self._list(options.paths)
         if reading.time and len(files) > 1:
             raise InputError(
@@ -55,7 +56,8 @@ class Command(command.Command):
 
     def _fault(self, message: str) -> None:
         self.faults += 1
-        self.stderr.write(message)
+        self.stderr.write(message.replace(f" {WHAT_IS_READ}", "") if self.formats_listed else message)
+        self.formats_listed |= WHAT_IS_READ in message
 
     def _list(self, paths: list[Path]) -> list[feeds.Found]:
         files = {}
