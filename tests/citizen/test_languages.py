@@ -7,6 +7,7 @@ import pytest
 from django.conf import settings
 from django.utils import timezone, translation
 
+from citizen import invitations
 from citizen.templatetags import dates
 from tests.factories import make_member, make_network, make_station
 from tests.sites import require_program
@@ -42,3 +43,12 @@ def test_each_catalogue_is_compiled_and_keeps_its_blanks(source, tmp_path):
     # gettext checks the blanks that Python fills, but not those of the pages' scripts.
     for english, translated in catalogue.items():
         assert set(re.findall(r"{\w+}", str(english))) == set(re.findall(r"{\w+}", translated))
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("again", ["1234", "other"])
+def test_a_thai_moderator_chooses_a_password_in_thai(client, again):
+    link = invitations.invite(make_network(), "moderator", "")
+    page = client.post(f"{link}?lang=th", {"username": "m", "password1": "1234", "password2": again}).text
+    assert "errorlist" in page
+    assert "password" not in re.sub("<[^>]*>", "", page)
