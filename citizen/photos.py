@@ -33,7 +33,7 @@ logger = logging.getLogger(__name__)
 MAX_BYTES = 100 * 10**6
 # A photo this near its reading is that day's, even across midnight or on a phone in the wrong zone.
 SAME_VISIT = timedelta(hours=6)
-# A file is stored before its row. It may get one for the first time, and is swept away after the second.
+# A file is stored before its row. The sweep waits far longer than it may take to get one.
 ATTACHED_WITHIN, ORPHANED_FOR = timedelta(hours=1), timedelta(days=1)
 DISPLAY, THUMBNAIL = ".jpg", ".small.jpg"
 

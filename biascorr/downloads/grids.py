@@ -1,6 +1,7 @@
-"""Corrected grids, as CF NetCDF or GeoTIFF, written a day and a band of rows at a time."""
+"""Corrected grids, as CF NetCDF or GeoTIFF, written some hours and a band of rows at a time."""
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from radar.science.windows import Area, crop, window_over
 Progress = Callable[[float], None]
 
 MAX_TIFF_BANDS = 65_535
+PIECE_VALUES = 2**20  # `local` holds many arrays of this size at once
 PAPER = "Mapiam et al. (2022), doi:10.5194/hess-26-775-2022"
 LONG_NAMES = {
     "rain_mm": "rain",
@@ -50,18 +52,20 @@ class Grids:
         self, progress: Progress, *, bounds: bool
     ) -> Iterator[tuple[slice, slice, dict[str, NDArray[np.float32]]]]:
         """Steps and rows of the output, and each variable's values there."""
-        done, top = 0, self.window.top
+        done, top, across = 0, self.window.top, self.window.slices[1]
+        size = max(PIECE_VALUES // (self.band_rows * self.grid.columns * (24 if self.period.daily else 1)), 1)
         for block in self.period.blocks(2**17 // (self.grid.rows * self.grid.columns)):
-            for band in self.bands:
-                found = depths(
-                    self.result, block, "maps", rows=band, columns=self.window.slices[1], bounds=bounds
-                )
+            # A band's hours follow one another, so that its stored day is read once.
+            for band, first in product(self.bands, range(0, len(block), size)):
+                piece = Period(block.steps.iloc[first : first + size], block.daily)
+                found = depths(self.result, piece, "maps", rows=band, columns=across, bounds=bounds)
                 values = {
                     name: mm.astype(np.float32, copy=False)
                     for name, mm in found.items()
                     if name in LONG_NAMES
                 }
-                yield slice(done, done + len(block)), slice(band.start - top, band.stop - top), values
+                own = slice(done + first, done + first + len(piece))
+                yield own, slice(band.start - top, band.stop - top), values
             done += len(block)
             progress(done / len(self.period))
 

@@ -10,7 +10,7 @@ import rasterio
 import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
-from biascorr.downloads import period
+from biascorr.downloads import grids, period
 from radar.science.grid import Grid
 from tests.biascorr.basins import GRID
 from tests.biascorr.networks import store_basin
@@ -43,6 +43,7 @@ def test_grids_pass_the_cf_checker_and_agree_with_points_near_pixels_corners(
     name, export, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(period, "BAND_PIXELS", 75)
+    monkeypatch.setattr(grids, "PIECE_VALUES", 7 * 75)
     network, *_ = store_basin(1, grid=GRIDS[name])
     latitude, longitude = GRIDS[name].place([-0.45, 0.45, 5.45, 11.45], [-0.45, 0.45, 6.55, 14.45])
     pd.DataFrame({"id": list("abcd"), "latitude": latitude, "longitude": longitude}).to_csv(
