@@ -18,8 +18,9 @@ from biascorr.science.local.totals import Numbers, evenly
 PRIOR = ErrorModel(regional_share=0.15, regional_root=0.1, regional_range_km=80, texture_nugget=0.3)
 # These follow the fields of ErrorModel. Correlations are fitted as logits, and the rest as logarithms.
 CORRELATIONS = [UNIFORM_R1 := 1, 5]
-PRIOR_SDS = np.array([0.7, 1, 1, 1, 0.7, 1, 0.7, 0.5, 0.5, 1, 1, 0.5, 0.7])
-LIMIT_SDS = np.array([4, 3, 3, 4, 2.5, 3, 2.5, 3, 3, 3, 4, 3, 5])
+# The errors' sizes are left very free, so that one which this radar does not have can vanish.
+PRIOR_SDS = np.array([2, 1, 2, 2, 0.7, 1, 0.7, 0.5, 0.5, 2, 2, 0.5, 0.7])
+LIMIT_SDS = np.array([2, 3, 2.5, 2.5, 2.5, 3, 2.5, 3, 3, 2.5, 2.5, 3, 5])
 # Some days are far harder for a radar than others, so each is Student's t with a scale of its own.
 DEGREES_OF_FREEDOM = 4
 BLOCKS = 24
