@@ -9,8 +9,6 @@ from citizen.models import Network, Person, Reading
 from citizen.models.readings import ReadingQuerySet
 
 NO_FLAG = "none"
-# A flag adds at least 1 to `doubt`, so the queue's index can skip the readings on the other side.
-UNFLAGGED = Q(doubt__lt=1)
 
 
 def waiting(
@@ -23,8 +21,9 @@ def waiting(
     if day:
         readings = readings.filter(day=day)
     if flag == NO_FLAG:
-        readings = readings.filter(UNFLAGGED)
+        readings = readings.filter(flags=None)
     elif flag:
+        # A flag adds at least 1 to `doubt`. Saying so lets the queue's index skip all the rest.
         readings = readings.filter(doubt__gte=1, flags__name=flag)
     return readings.order_by("-doubt", "day", "pk")
 
@@ -37,5 +36,5 @@ def for_moderator(readings: ReadingQuerySet, network: Network, person: Person) -
 def for_contact_sheet(readings: ReadingQuerySet) -> ReadingQuerySet:
     """Those that a glance settles: checked, with no flag, no rival and no photo still being prepared."""
     ready = Q(photo__thumbnail__gt="") | Q(photo=None)
-    clean = readings.filter(UNFLAGGED, ready, status=Reading.Status.PENDING, flags=None)
+    clean = readings.filter(ready, status=Reading.Status.PENDING, doubt__lt=1, flags=None)
     return clean.screened().alone_in_day()
