@@ -77,7 +77,8 @@ def counted_readings(network: Network, stations: list[Station]) -> Readings:
 
 def _columns(rows: QuerySet[Any], *names: str | Func) -> NDArray[np.float64]:
     """Past the ORM's conversions, which take longer than the query."""
-    with connection.cursor() as cursor:
+    chunked = not connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS")
+    with connection.chunked_cursor() if chunked else connection.cursor() as cursor:
         cursor.execute(*rows.values_list(*names).query.sql_with_params())
         values = chain.from_iterable(chain.from_iterable(iter(lambda: cursor.fetchmany(10_000), [])))
         return np.fromiter(values, float).reshape(-1, len(names)).T

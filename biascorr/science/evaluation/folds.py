@@ -36,10 +36,10 @@ def deal(sites: Sites) -> list[NDArray[np.intp]]:
     return [order[first::MAX_FOLDS] for first in range(min(len(sites), MAX_FOLDS))]
 
 
-def groups(gauges: Gauges, evidence: Evidence) -> list[NDArray[np.str_]]:
+def groups(gauges: Gauges, records: Records) -> list[NDArray[np.str_]]:
     """The ids that each fold withholds."""
-    # Which gauges have values can hang on screening, so groups are dealt from all of the kind.
-    kind = evidence.automatic if gauges.hourly else evidence.citizen
+    # Which automatic gauges have values can hang on screening, so their groups are dealt from all in reach.
+    kind = records.pairs.automatic if gauges.hourly else gauges.sites
     dealt = (kind.ids[group] for group in deal(kind))
     return [ids for ids in dealt if np.isin(ids, gauges.sites.ids).any()]
 
@@ -94,7 +94,7 @@ def leave_out(
 
     # Unlike an executor's, this pool's threads do not keep a stopping server waiting.
     with ThreadPool(threads) as pool:
-        started = map(start, groups(gauges, records.evidence))
+        started = map(start, groups(gauges, records))
         following = next(started, None)
         while following:
             # One fold ahead keeps the threads busy, and few corrections in memory.

@@ -27,7 +27,7 @@ def caveats(
             f"Gauges not scored: {idle}. They have no value where the radar has one, "
             f"or are automatic gauges beyond the radius of {records.settings.radius_km:g} km."
         )
-    for kind, gauges in (("automatic", evidence.automatic), ("citizen", evidence.citizen)):
+    for kind, gauges in (("automatic", records.pairs.automatic), ("citizen", citizen.sites)):
         if len(gauges) > MAX_FOLDS:
             notes.append(
                 f"The {len(gauges):,} {kind} gauges were withheld in {MAX_FOLDS} groups, not singly. "

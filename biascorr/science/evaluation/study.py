@@ -119,7 +119,7 @@ def _cross_validate(
     """Each trial's correction from all gauges; the errors at automatic gauges; and at citizen gauges."""
     kinds = records.automatic, records.citizen
     steps, taken = (
-        len(trials) * (1 + sum(len(folds.groups(gauges, records.evidence)) for gauges in kinds)),
+        len(trials) * (1 + sum(len(folds.groups(gauges, records)) for gauges in kinds)),
         count(1),
     )
 
