@@ -1,6 +1,6 @@
 """`local` beside `ckf-rp` in simulated basins, scored against the true rain.
 
-Run from the project's root: python -m benchmarks.local_basins [--seeds 6] [--days 20]
+Run from the project's root: python -m benchmarks.local_basins [--seeds 6] [--days 15]
 """
 
 import argparse
@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import gaussian_filter, zoom
 from scipy.sparse import csr_array
 
 from biascorr.science.evidence import Evidence
@@ -29,9 +30,24 @@ KINDS = {
     "shifted 3.6 km": {"displacement_km": (3, -2)},
     "uneven bias": {"spatial_bias_sd": 0.15},
     "shifted and uneven": {"displacement_km": (-4, 3), "spatial_bias_sd": 0.15},
+    "too high in heavy rain": {},
+    "regional drift": {},
 }
 ROWS, COLUMNS = window_over(GRID, BASIN).slices
 WET_MM = 0.5
+
+
+def simulate(kind: str, basin: Basin, days: int) -> Record:
+    """With the two faults that the basin's own options lack."""
+    record = basin.record(range(days))
+    radar_mm = record.radar.rain_mm
+    if kind == "too high in heavy rain":
+        radar_mm *= (radar_mm + 1) ** 0.2
+    if kind == "regional drift":  # alike for some 30 km and 4 hours
+        drift = np.random.default_rng(basin.options.seed).standard_normal((len(radar_mm), 24, 24), np.float32)
+        drift = gaussian_filter(drift, (2, 4, 4), mode="wrap")
+        radar_mm *= np.exp(0.4 * zoom(drift / drift.std(), (1, 4, 4), order=1))
+    return record
 
 
 def rmse(estimate: np.ndarray, truth: np.ndarray) -> float:
@@ -73,7 +89,7 @@ def score(basin: Basin, record: Record) -> dict[tuple[str, str], float]:
     given, truth, row = evidence(basin, record), record.truth.rain_mm, {}
     for method in "ckf-rp", "local":
         adjustment = correct(method, record.radar, given).adjustment
-        rain_mm = adjustment.maps(record.radar, ALL).rain_mm
+        rain_mm = adjustment.maps(record.radar, ALL, bounds=False).rain_mm
         inside = rain_mm[:, ROWS, COLUMNS], truth[:, ROWS, COLUMNS]
         row["basin hours", method] = rmse(*inside)
         row["basin days", method] = rmse(*map(by_day, inside))
@@ -110,12 +126,12 @@ def recovery(basin: Basin, record: Record) -> dict[tuple[str, str], float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=6)
-    parser.add_argument("--days", type=int, default=20)
+    parser.add_argument("--days", type=int, default=15)
     options, scores, late = parser.parse_args(), {}, []
     for n, (kind, settings) in enumerate(KINDS.items()):
         for seed in range(100 * n, 100 * n + options.seeds):
             basin = Basin(Options(seed=seed, **settings))
-            scores[kind, seed] = score(basin, record := basin.record(range(options.days)))
+            scores[kind, seed] = score(basin, record := simulate(kind, basin, options.days))
             if settings.get("spatial_bias_sd"):
                 late.append(recovery(basin, record))
     table = pd.DataFrame(scores).T

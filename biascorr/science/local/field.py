@@ -103,18 +103,7 @@ class Field:
         return cls(model, problem.gauges, day_of_hour, solution, hourly, daily)
 
     def rain_mm(self, guess: Registered, places: Pixels | Window, hours: slice) -> Depths:
-        solution, guess_mm = self.solution, guess.rain_mm
-        change = places.spread(solution.weights[hours], self.gauges, self.model.range_km)
-        change *= self.model.local_sd(guess.texture) * _by_step(solution.roughness[hours], change)
-        change += sensitivity(guess_mm) * _by_step(solution.uniform[hours], change)
-        if solution.regional is not None:
-            regional = places.spread_regionally(
-                solution.regional[hours], self.gauges, self.model.regional_range_km
-            )
-            change += self.model.regional_sd(guess_mm) * regional
-        rain_mm = np.where(change == 0, guess_mm, depth_mm(root(guess_mm) + change))
-        rain_mm[(rain_mm < TRACE_MM) & (guess_mm == 0)] = 0
-        return rain_mm
+        return kriged_mm(self.solution, self.model, self.gauges, guess, places, hours)
 
     def errors(
         self, guess: Registered, rain_mm: Depths, places: Pixels | Window, hours: slice, *, daily: bool
@@ -140,6 +129,26 @@ class Field:
         return prior._replace(
             uniform_mm=np.sqrt(wide * (1 - explained)), local_mm=prior.local_mm * np.sqrt(1 - explained)
         )
+
+
+def kriged_mm(
+    solution: Solution,
+    model: ErrorModel,
+    gauges: Pixels,
+    guess: Registered,
+    places: Pixels | Window,
+    hours: slice,
+) -> Depths:
+    guess_mm = guess.rain_mm
+    change = places.spread(solution.weights[hours], gauges, model.range_km)
+    change *= model.local_sd(guess.texture) * _by_step(solution.roughness[hours], change)
+    change += sensitivity(guess_mm) * _by_step(solution.uniform[hours], change)
+    if solution.regional is not None:
+        regional = places.spread_regionally(solution.regional[hours], gauges, model.regional_range_km)
+        change += model.regional_sd(guess_mm) * regional
+    rain_mm = np.where(change == 0, guess_mm, depth_mm(root(guess_mm) + change))
+    rain_mm[(rain_mm < TRACE_MM) & (guess_mm == 0)] = 0
+    return rain_mm
 
 
 def prior_errors(

@@ -1,7 +1,8 @@
 """Conditions the error on all totals at once, whatever hours each one covers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,31 +33,32 @@ class Solution:
     regional: NDArray[np.float16] | None = None  # likewise, by `regional_correlation`
 
 
+class Kriged(NamedTuple):
+    solution: Solution
+    # For each total. Its misfit is its share of the residuals' squared length, in standard deviations.
+    left_mm: Numbers
+    own_variance: Numbers
+    misfit: Numbers
+
+
 def solve(problem: Problem, model: ErrorModel, tolerance: float = TOLERANCE) -> Solution:
+    return krige(problem, model, tolerance).solution
+
+
+def krige(problem: Problem, model: ErrorModel, tolerance: float) -> Kriged:
     count, gauges = problem.guess_mm.shape
     uniform, (weights, regional) = np.zeros(count), np.zeros((2, count, gauges), np.float16)
-    roughness = np.ones(count)
+    roughness, (own, all_duals) = np.ones(count), np.zeros((2, len(problem.totals)))
     if problem.wet.any():
         system = _System(problem, model)
         duals, roughness = system.duals(tolerance), system.roughness
+        own[system.used], all_duals[system.used] = system.own, duals
         uniform[system.hours] = system.uniform.weights(duals)[0] * model.uniform_sd
         for held, error in zip((weights, regional), system.in_space, strict=False):
             found = error.weights(duals).T
             held[system.hours] = np.where(abs(found) < 1e-3, 0, found)
-    return Solution(uniform, roughness, weights, regional if model.has_regions else None)
-
-
-def distrust(problem: Problem, model: ErrorModel) -> Problem:
-    """Gives less weight to totals that the field cannot follow, such as a slip that passed the checks.
-
-    What is left of each after kriging becomes its own standard deviation, if it is the larger.
-    """
-    if not problem.wet.any():
-        return problem
-    system, variance = _System(problem, model), problem.timing_variance.copy()
-    left_mm = system.own * system.duals(ROUGH_TOLERANCE)
-    variance[system.used] += np.maximum(np.square(left_mm) - system.own, 0)
-    return replace(problem, timing_variance=variance)
+    solution = Solution(uniform, roughness, weights, regional if model.has_regions else None)
+    return Kriged(solution, own * all_duals, own, all_duals * problem.residual_mm)
 
 
 class _Error:

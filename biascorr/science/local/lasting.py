@@ -75,8 +75,7 @@ def _find_exponent(totals: Totals, radar_mm: Depths) -> float:
     Gauges are compared within an hour, and readings within a day, so a drifting bias is not taken for it.
     """
     seen_mm, by_exponent = totals.of(radar_mm), totals.of(radar_mm * np.log(_intensity(radar_mm)))
-    hour = totals.cover.indices[totals.cover.indptr[:-1]] // max(radar_mm.shape[1], 1)
-    step = np.where(totals.reading < 0, 2 * hour, 2 * totals.day + 1)
+    step = totals.steps(radar_mm.shape[1])
 
     def over_radar(mm: Numbers) -> Numbers:
         return (np.bincount(step, mm * seen_mm) / (np.bincount(step, seen_mm**2) + 1e-9))[step]

@@ -11,11 +11,11 @@ from biascorr.science.local.adjustment import Local
 from biascorr.science.local.field import Field
 from biascorr.science.local.fitting import fit
 from biascorr.science.local.intervals import PRIOR_COUNT, calibrate
-from biascorr.science.local.kriging import distrust
 from biascorr.science.local.lasting import find_lasting
 from biascorr.science.local.model import Problem
 from biascorr.science.local.patches import Lattice, Patches
 from biascorr.science.local.places import Pixels, pixel_sides_km
+from biascorr.science.local.refining import refine
 from biascorr.science.local.registration import Registration
 from biascorr.science.local.shifts import FEWEST_TOTALS, find_lag, find_shift
 from biascorr.science.local.totals import collect
@@ -42,8 +42,8 @@ def correct_locally(
     registered = registered.delayed(radar_mm, shift.lag_hours)
 
     lasting = find_lasting(totals, registered.rain_mm, gauges)
-    problem = Problem.of(gauges, *lasting.scale(registered, gauges, gauges), totals, totals.step_mm)
-    problem = distrust(problem, model := fit(problem))
+    problem = Problem.of(gauges, *lasting.scale(registered, gauges, gauges), totals, totals.resolution_mm)
+    problem = refine(problem, model := fit(problem))
     field = Field.of(problem, model, days.of_hour)
 
     unseen = radar_mm * 0

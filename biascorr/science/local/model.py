@@ -73,20 +73,27 @@ class Problem:
     totals: Totals
     slopes: csr_array  # as `Totals.cover`: the mm that a unit of each hour's cube root adds
     residual_mm: Numbers
-    timing_variance: Numbers  # from hours that a total caught only part of, and from `distrust`
+    timing_variance: Numbers  # from hours that a total caught only part of, and from distrust of it
 
     @classmethod
     def of(
-        cls, gauges: Pixels, guess_mm: Depths, texture: Depths, totals: Totals, step_mm: Numbers | float = 0
+        cls,
+        gauges: Pixels,
+        guess_mm: Depths,
+        texture: Depths,
+        totals: Totals,
+        resolution_mm: Numbers | float = 0,
+        timing_mm: Depths | None = None,
     ) -> Self:
         """Linearises about each total spread over its hours as the radar has it, or evenly if that is dry.
 
-        A total is first moved towards the guess by up to `step_mm`, since a tip more or less is no rain.
+        Each is first moved towards the guess by up to `resolution_mm`: a tip more or less is no rain.
+        `timing_mm` is a better pattern than the radar's, if there is one.
         """
         cover = totals.cover
         cell_mm = guess_mm.ravel()[cover.indices]
-        pattern_mm = cell_mm + 1e-3
-        rounding_mm = np.clip(totals.rain_mm - totals.of(guess_mm), -step_mm, step_mm)
+        pattern_mm = (cell_mm if timing_mm is None else timing_mm.ravel()[cover.indices]) + 1e-3
+        rounding_mm = np.clip(totals.rain_mm - totals.of(guess_mm), -resolution_mm, resolution_mm)
         scale = (totals.rain_mm - rounding_mm) / totals.like_cover(cover.data * pattern_mm).sum(axis=1)
         spread_mm = pattern_mm * scale.repeat(np.diff(cover.indptr))
         slopes = cover.data * slope_mm(spread_mm)

@@ -15,7 +15,7 @@ Depths = NDArray[np.float32]
 Indices = NDArray[np.intp]
 
 HOUR = np.timedelta64(3600, "s")
-LARGEST_STEP_MM = 0.5  # a coarse tipping bucket's
+COARSEST_MM = 0.5  # a coarse tipping bucket's
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,15 @@ class Totals:
         """The same totals of other values, which have shape (hours, gauges)."""
         return self.cover @ hourly.ravel()
 
+    def steps(self, gauges: int) -> Indices:
+        """A number shared by the automatic gauges' totals of one hour, or by the readings of one day."""
+        hour = self.cover.indices[self.cover.indptr[:-1]] // max(gauges, 1)
+        return np.where(self.reading < 0, 2 * hour, 2 * self.day + 1)
+
     @property
-    def step_mm(self) -> Numbers:
+    def resolution_mm(self) -> Numbers:
         """What each total's gauge resolves, judged by the least rain that it has reported."""
-        least_mm, wet = np.full(self.gauge.max(initial=0) + 1, LARGEST_STEP_MM), self.rain_mm > 0
+        least_mm, wet = np.full(self.gauge.max(initial=0) + 1, COARSEST_MM), self.rain_mm > 0
         np.minimum.at(least_mm, self.gauge[wet], self.rain_mm[wet])
         return least_mm[self.gauge]
 

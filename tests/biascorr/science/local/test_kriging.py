@@ -10,9 +10,9 @@ from scipy.stats import multivariate_t
 
 from biascorr.science.local.field import Field
 from biascorr.science.local.fitting import Block, from_terms, to_terms
-from biascorr.science.local.kriging import distrust
 from biascorr.science.local.model import ErrorModel, Problem
 from biascorr.science.local.places import Pixels, Window, correlation, regional_correlation
+from biascorr.science.local.refining import refine
 from biascorr.science.local.registration import Registered
 from biascorr.science.local.totals import collect
 from biascorr.science.reasons import Reason
@@ -122,26 +122,26 @@ def test_the_wide_doubt_around_a_lone_noisy_gauge_is_near_the_exact_one():
     np.testing.assert_allclose(found_mm, exact_mm, rtol=0.1)
 
 
-def test_a_slip_of_the_decimal_point_is_distrusted_and_moves_its_neighbours_less():
+def test_a_storm_that_the_radar_missed_comes_out_at_the_readings_depth():
     problem, days = make_problem()
-    model, slip = replace(MODEL, **REGIONS), problem.totals.reading == 2
-    totals = replace(problem.totals, rain_mm=problem.totals.rain_mm * np.where(slip, 10, 1))
-    slipped = Problem.of(problem.gauges, problem.guess_mm, problem.texture, totals)
-    doubted = distrust(slipped, model)
-    assert slip[(doubted.timing_variance - slipped.timing_variance).argmax()]
-    guess = Registered(problem.guess_mm, problem.texture)
-    right, trusting, wary = (
-        Field.of(each, model, days).rain_mm(guess, problem.gauges, ALL)
-        for each in (problem, slipped, doubted)
+    model, totals = replace(MODEL, **REGIONS), problem.totals
+    hour, guess = totals.cover.indices[totals.cover.indptr[:-1]] // 7, Registered(*np.zeros((2, 48, 7), "f4"))
+    read = (totals.reading >= 0) & (totals.day == 0)
+    totals = replace(totals, rain_mm=40.0 * (read | (totals.reading < 0) & (hour == 8)))
+    missed = Problem.of(problem.gauges, *guess, totals)
+    once, refined = (
+        totals.of(Field.of(each, model, days).rain_mm(guess, problem.gauges, ALL))[read]
+        for each in (missed, refine(missed, model))
     )
-    assert abs(wary - right).sum() < abs(trusting - right).sum() / 2
+    assert once.max() > 80
+    np.testing.assert_allclose(refined, 40, rtol=0.3)
 
 
 def test_a_tip_more_or_less_counts_as_its_own_depth():
     problem = make_problem()[0]
     seen_mm = problem.totals.of(problem.guess_mm)
     tipped = replace(problem.totals, rain_mm=np.ceil(seen_mm * 2) / 2)
-    found = Problem.of(problem.gauges, problem.guess_mm, problem.texture, tipped, tipped.step_mm)
+    found = Problem.of(problem.gauges, problem.guess_mm, problem.texture, tipped, tipped.resolution_mm)
     np.testing.assert_allclose(found.residual_mm, tipped.rain_mm - seen_mm, atol=0.005)
 
 

@@ -160,6 +160,22 @@ def test_rain_that_the_radar_missed_is_put_only_near_the_gauge_that_caught_it():
     assert not rain_mm[away_km > local.field.model.range_km].any()
 
 
+def test_a_slip_of_the_decimal_point_that_its_neighbours_contradict_is_distrusted(monkeypatch):
+    basin, record, seen, correction = simulated(UNEVEN)
+    readings, pixels = seen.readings, basin.pixels(basin.citizen)
+    slip = np.arange(len(readings)) == np.where(readings.station == 5, readings.rain_mm, 0).argmax()
+    slipped = replace(seen, readings=replace(readings, rain_mm=readings.rain_mm * np.where(slip, 10, 1)))
+    right_mm = correction.adjustment.series(record.radar, *pixels).rain_mm
+
+    def harm():
+        rain_mm = correct("local", record.radar, slipped).adjustment.series(record.radar, *pixels).rain_mm
+        return np.linalg.norm(rain_mm - right_mm)
+
+    wary = harm()
+    monkeypatch.setattr("biascorr.science.local.method.refine", lambda problem, model: problem)
+    assert wary < harm() / 2, (wary, harm())
+
+
 def test_a_days_interval_is_narrower_than_the_sum_of_its_hours():
     basin, record, _, correction = simulated(UNEVEN)
     day, pixels = wettest_hour(record) // 24, basin.pixels(basin.citizen)
