@@ -140,8 +140,10 @@ def main() -> None:
     print(means[["basin hours", "basin days", "whole grid hours", "volume"]].to_string())
     for part in "basin hours", "basin days", "whole grid hours":
         ratio = table[part, "local"] / table[part, "ckf-rp"]
+        paper_mm, local_mm = table[part].loc[ratio.idxmax(), ["ckf-rp", "local"]]
         print(
-            f"{part}: local is better in {(ratio < 1).sum()} of {len(ratio)}; worst ratio {ratio.max():.2f}"
+            f"{part}: local is better in {(ratio < 1).sum()} of {len(ratio)}. "
+            f"At worst {local_mm:.3f} against {paper_mm:.3f}, in {ratio.idxmax()}"
         )
     print(f"\nWet steps within the 90% interval:\n{means['covered'].to_string()}")
     print(

@@ -22,7 +22,7 @@ from biascorr.science.evidence import Evidence, Readings, Sites
 from biascorr.science.methods import correct
 from citizen.science.days import RainDays
 from radar.science.grid import Grid
-from radar.science.hourly import RainArray
+from radar.science.hourly import ALL, RainArray
 
 GRID = Grid("EPSG:32647", 100_000, 2_000_000, 1000, 1000, 900, 900)
 GAUGES = 2000
@@ -59,12 +59,50 @@ def simulate(automatic: int, hours: int) -> tuple[RainArray, Evidence, np.ndarra
     return RainArray(GRID, ends, radar_mm), evidence, truth
 
 
+class Repeated:
+    """`HourlyRain` in which one day comes again and again, so that a season fits in memory."""
+
+    def __init__(self, day: RainArray, days: int) -> None:
+        self.grid, self._day = day.grid, day
+        self.hour_ends = pd.date_range(day.hour_ends[0], periods=24 * days, freq="h")
+        self._hours = np.tile(np.arange(24), days)
+
+    def series(self, rows: np.ndarray, columns: np.ndarray, hours: slice = ALL) -> np.ndarray:
+        return self._day.series(rows, columns)[self._hours[hours]]
+
+    def maps(self, hours: slice, rows: slice = ALL, columns: slice = ALL) -> np.ndarray:
+        return self._day.maps(ALL, rows, columns)[self._hours[hours]]
+
+
+def repeat(radar: RainArray, evidence: Evidence, days: int) -> tuple[Repeated, Evidence]:
+    longer, once = Repeated(radar, days), evidence.readings
+    readings = once.take(np.tile(np.arange(len(once)), days))
+    later = np.arange(days).repeat(len(once)).astype("timedelta64[D]")
+    readings = replace(
+        readings, **{name: getattr(readings, name) + later for name in ("day", "covers_from", "observed_at")}
+    )
+    return longer, replace(
+        evidence,
+        hour_ends=longer.hour_ends,
+        approved_days=frozenset(readings.day.tolist()),
+        gauge_mm=np.tile(evidence.gauge_mm, (days, 1)),
+        readings=readings,
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--automatic", type=int, default=500, help="the rest are read daily")
     parser.add_argument("--hours", type=int, default=24, help="fewer leave the daily readings unused")
+    parser.add_argument("--days", type=int, help="time only a fit, of that many such days")
     options = parser.parse_args()
-    radar, evidence, truth = simulate(options.automatic, options.hours)
+    radar, evidence, truth = simulate(options.automatic, 24 if options.days else options.hours)
+    if options.days:
+        start = time.process_time()
+        correct("local", *repeat(radar, evidence, options.days))
+        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(f"{options.days} days: {time.process_time() - start:.1f} s of CPU, peak {peak_mb:.0f} MB")
+        return
 
     def report(name: str, seconds: float, rain_mm: np.ndarray, truth: np.ndarray = truth) -> None:
         peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

@@ -75,16 +75,21 @@ def _find_exponent(totals: Totals, radar_mm: Depths) -> float:
     Gauges are compared within an hour, and readings within a day, so a drifting bias is not taken for it.
     """
     seen_mm, by_exponent = totals.of(radar_mm), totals.of(radar_mm * np.log(_intensity(radar_mm)))
-    step = totals.steps(radar_mm.shape[1])
+    # Errors grow with the rain, so a few downpours must not decide it.
+    step, trust = totals.steps(radar_mm.shape[1]), 1 / (seen_mm + 1)
 
     def over_radar(mm: Numbers) -> Numbers:
-        return (np.bincount(step, mm * seen_mm) / (np.bincount(step, seen_mm**2) + 1e-9))[step]
+        return (np.bincount(step, trust * mm * seen_mm) / (np.bincount(step, trust * seen_mm**2) + 1e-9))[
+            step
+        ]
 
     factor = over_radar(totals.rain_mm)
     left_mm = totals.rain_mm - factor * seen_mm
     by_exponent = factor * (by_exponent - over_radar(by_exponent) * seen_mm)
-    moment, weight = (np.bincount(totals.gauge, by_exponent * each) for each in (left_mm, by_exponent))
-    if np.count_nonzero(weight > 1) < FEWEST_GAUGES:
+    moment, weight = (
+        np.bincount(totals.gauge, trust * by_exponent * each) for each in (left_mm, by_exponent)
+    )
+    if np.count_nonzero(weight > 0.1) < FEWEST_GAUGES:
         return 1
     change = moment.sum() / weight.sum()
     # The jackknife's, leaving out each gauge.
