@@ -55,7 +55,9 @@ def fit(y: Observations, z: Observations) -> Parameters:
     sigma = max(sqrt(likelihood.mean_square), 0.01)
     start = min((np.array([asin(sqrt(r1 / MAX_R1)), sigma]) for r1 in STARTING_R1), key=cost)
     simplex = start + np.array([[0, 0], [-0.1, 0], [0, -0.2 * sigma]])
-    options = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-5}
+    # A long record's likelihood is steep, so one tolerance for all would chase digits that mean nothing.
+    fatol = max(1e-5, 2e-7 * int((y.present | z.present).sum()))
+    options = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": fatol}
     best = parameters(minimize(cost, start, method="Nelder-Mead", options=options).x)
     # To the digits that downloads show, so that anyone can repeat the filter from them.
     return Parameters(round(best.r1, 6), float(f"{best.sigma2:.6g}"))

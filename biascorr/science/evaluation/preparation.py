@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from biascorr.science.calibration import calibrate_hours, utc_dates
-from biascorr.science.evaluation.records import Numbers
+from biascorr.science.evaluation.records import Mask, Numbers
 from biascorr.science.evaluation.rescreening import Drops, Rescreening, Screened
 from biascorr.science.evidence import Evidence
 from groundwork.errors import InputError
@@ -69,6 +69,7 @@ class Preparation:
     ) -> None:
         self._radar, self._evidence, self._calibrated = radar, evidence, calibrated
         self._rescreening = None
+        self._fitted: dict[tuple[Drops, bytes], float] = {}
         if not (screened or calibrated):
             return
         radar_mm = radar.series(*radar.grid.locate(evidence.sites.latitude, evidence.sites.longitude))
@@ -85,8 +86,13 @@ class Preparation:
         if (was := self._calibrated) is None:
             return Outcome(drops)
         kept = ~np.isin(self._evidence.automatic.ids, list(ids))
+        if (key := (drops, kept.tobytes())) not in self._fitted:
+            self._fitted[key] = self._calibrate(was, drops, kept)
+        return Outcome(drops, self._fitted[key])
+
+    def _calibrate(self, was: Calibrated, drops: Drops, kept: Mask) -> float:
         try:
-            a = calibrate_hours(
+            return calibrate_hours(
                 self._dates[:, None],
                 self._gauge_mm(drops)[self._hours][:, kept],
                 self._radar_mm[:, kept],
@@ -96,8 +102,7 @@ class Preparation:
                 min_gauge_mm=was.min_gauge_mm,
             ).a
         except InputError:  # the other gauges are too few, so there would have been no calibration
-            a = was.a_given
-        return Outcome(drops, a)
+            return was.a_given
 
     def inputs(self, outcome: Outcome) -> tuple[HourlyRain, Evidence]:
         """The evidence still has every station."""

@@ -76,7 +76,7 @@ class Rescreening:
         )
 
     def gauge_mm(self, drops: Drops) -> Numbers:
-        gauge_mm = self._screened.gauge_mm.copy()
+        gauge_mm = self._screened.gauge_mm.copy() if drops else self._screened.gauge_mm
         for gauge, first, last in drops:
             gauge_mm[(self._day_of_hour >= first) & (self._day_of_hour <= last), gauge] = np.nan
         return gauge_mm
