@@ -15,6 +15,8 @@ import time
 from dataclasses import asdict
 from typing import Any
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the entry point does, before NumPy loads
+
 import django
 
 from benchmarks.downloads import build, report

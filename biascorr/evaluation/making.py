@@ -1,5 +1,6 @@
 """From a stored network to the files of its evaluation."""
 
+import os
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -54,7 +55,7 @@ def make(
         progress=lambda fraction: progress(fraction * SCORING_SHARE),
         screened=inputs.screened,
         calibrated=inputs.calibrated,
-        threads=min(cores(), MAX_THREADS),
+        threads=_threads(),
     )
     findings.notes.extend(inputs.notes)
     labels = {"revision": network.revision} | ({"simulated": True} if network.simulated else {})
@@ -63,6 +64,11 @@ def make(
         files[f"{name}.csv"] = b"".join(csv_chunks([table.assign(**labels)], network.zone, excel=True))
     progress(1)
     return Made(findings, network.revision, files)
+
+
+def _threads() -> int:
+    """The entry point keeps OpenBLAS to one thread. With more, they and these spin against each other."""
+    return min(cores(), MAX_THREADS) if os.environ.get("OPENBLAS_NUM_THREADS") == "1" else 1
 
 
 def _read(network: Network) -> Inputs:
