@@ -10,11 +10,12 @@ from django.utils.translation import gettext as _
 
 from citizen.dossier import Dossier, RadarHour, phone_km
 from citizen.models import Decision, Network, Reading
-from citizen.templatetags.amounts import amount
+from citizen.templatetags.amounts import amount, rounded
 from citizen.templatetags.dates import moment
 
 register = template.Library()
 register.filter(phone_km)
+register.filter(rounded)
 
 BAR_WIDTH, CHART_HEIGHT = 12, 56
 # Drizzle is not stretched to look like a storm.

@@ -66,7 +66,7 @@ def correct_locally(
 
 
 def _mean_field(local: Local) -> Bias:
-    """What heavy rain far from all gauges is multiplied by."""
+    """What rain far from all gauges is multiplied by, leaving aside the lasting exponent."""
     field = local.field
     factor = local.lasting.factor * np.maximum(1 + field.solution.uniform / 3, 0.1) ** 3
     return Bias(
