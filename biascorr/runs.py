@@ -24,6 +24,8 @@ from radar.archive import Archive
 from radar.science.hourly import HourlyRain
 
 VERSION = version("rainwitness")
+# For this version, the earlier ones whose runs still stand, except for the methods that have changed since.
+CHANGED_SINCE = {"0.2.0": {"0.1.0": {"local"}}}
 WANTED_FOR = timedelta(days=14)
 READ_ATTEMPTS = 3
 
@@ -48,7 +50,11 @@ def load(run: Run) -> Result:
 
 
 def is_current(run: Run, network: Network) -> bool:
-    return all(getattr(run, name) == value for name, value in _basis(network).items())
+    basis = _basis(network)
+    changed = CHANGED_SINCE.get(VERSION, {}).get(run.version)
+    if changed is not None and run.method not in changed:
+        del basis["version"]
+    return all(getattr(run, name) == value for name, value in basis.items())
 
 
 def current(network: Network, method: str = "") -> Run | None:

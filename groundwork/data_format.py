@@ -8,7 +8,7 @@ from django.db.migrations.executor import MigrationExecutor
 from groundwork.errors import InputError
 
 # Raise it when stored files change shape. The tables' shape is told by their migrations.
-FORMAT = 1
+FORMAT = 2
 FILE = "format"
 NEWER = "was written by a newer Rainwitness. Upgrade the software; nothing has been changed."
 

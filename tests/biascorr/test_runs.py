@@ -107,6 +107,15 @@ def test_a_run_is_reused_until_its_inputs_settings_or_software_change(monkeypatc
     assert len(set(names)) == 3
 
 
+@pytest.mark.parametrize(("method", "stands"), [("ckf-rp", True), ("local", False)])
+def test_an_upgrade_replaces_only_the_runs_of_a_method_that_it_changed(monkeypatch, method, stands):
+    network, *_ = store_basin(1)
+    monkeypatch.setattr(runs, "VERSION", "0.1.0")
+    before = runs.current(network, method)
+    monkeypatch.setattr(runs, "VERSION", "0.2.0")
+    assert (runs.current(network, method) == before) == stands
+
+
 def test_pages_read_the_run_before_while_a_worker_is_making_the_next():
     network, *_ = store_basin(1)
     before = runs.current(network)

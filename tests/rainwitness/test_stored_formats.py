@@ -20,6 +20,7 @@ RELEASES = {"paper": "ckf-rp", "local": "local"}
 
 def observe(morning):
     routes = [f"{what}.csv?release={name}" for name in RELEASES for what in ("points", "bias")]
+    routes += ["points.csv?release=local&step=day"]
     routes += ["readings.csv?release=paper", "readings.csv", "stations.csv"]
     tables = {route: morning.read_csv(route).to_dict("list") for route in routes}
     tables["radar"] = {"radar_mm": morning.table("points").radar_mm.tolist()}
