@@ -65,10 +65,8 @@ def depths(
     """The parts of an Estimate that there are, for each step."""
     adjustment = result.correction.adjustment
     read = partial(getattr(adjustment, shape), result.radar, hours=block.hours, **where)
-    if block.daily and isinstance(adjustment, Local):  # hours' bounds do not add up to a day's
-        estimate, finish = read(daily=True), block.if_whole
-    else:
-        estimate, finish = read(), block.total
+    by_day = block.daily and isinstance(adjustment, Local)  # hours' bounds do not add up to a day's
+    estimate, finish = read(daily=True) if by_day else read(), block.if_whole if by_day else block.total
     return {name: finish(mm) for name, mm in estimate._asdict().items() if mm is not None}
 
 
