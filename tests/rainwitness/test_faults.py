@@ -54,9 +54,11 @@ def ask(production, query, *values):
 
 
 @contextlib.contextmanager
-def trap(production, table):
+def trap(production, table, *, writer=False):
     """Holds whoever next touches a table, so that it can be hit at exactly that point."""
     blocked = "SELECT count(*) FROM pg_locks WHERE NOT granted AND relation = %s::regclass"
+    if writer:  # tidying may come to read it first
+        blocked += " AND mode = 'RowExclusiveLock'"
     with psycopg.connect(production.url) as connection:
         connection.execute(f"LOCK TABLE {table}")
         yield lambda: wait_for(lambda: ask(production, blocked, table), f"a process to reach {table}")
@@ -97,7 +99,7 @@ def test_killing_a_worker_mid_run_shows_no_partial_run(production):
     morning.approve_readings()
     morning.settle()
     runs = ask(production, "SELECT max(id) FROM biascorr_run")
-    with trap(production, "biascorr_runday") as sprung:  # the run's own row is written by then
+    with trap(production, "biascorr_runday", writer=True) as sprung:  # the run's own row is written by then
         morning.approve_days()
         sprung()
         end(production.worker)
@@ -178,7 +180,7 @@ def test_a_task_delivered_twice_makes_one_run(production):
     morning.settle()
     last = ask(production, "SELECT max(id) FROM biascorr_run")
     with Celery(broker=production.redis.url, set_as_current=False) as app:
-        with trap(production, "biascorr_runday") as sprung:
+        with trap(production, "biascorr_runday", writer=True) as sprung:
             morning.approve_days(DAYS[-1:])
             sprung()
             job = ask(production, "SELECT id FROM groundwork_job WHERE kind = 'correct' AND scope = 'twice'")
@@ -194,7 +196,7 @@ def test_a_worker_that_wakes_late_does_not_undo_the_work_of_its_rival(production
     morning.send_all()
     morning.approve_readings()
     morning.settle()
-    with trap(production, "biascorr_runday") as sprung:
+    with trap(production, "biascorr_runday", writer=True) as sprung:
         morning.approve_days(DAYS[:1])
         sprung()
         slow.send_signal(signal.SIGSTOP)  # with an outdated run all but stored
