@@ -1,5 +1,6 @@
 """Large downloads, made by a worker while the caller watches their progress."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 # For each person, and for all of a network's visitors together.
 MAX_WAITING = 3
 MAX_KEPT = 20
+VISITORS_BYTES = 2 * 10**9  # besides their latest file. A full disk would stop intake
 
 
 class TooMany(InputError):
@@ -80,3 +82,15 @@ def prepare(key: str) -> None:
             name = default_storage.save(f"downloads/{uuid4().hex}{path.suffix}", File(file))
     if not waiting.update(state=Download.State.READY, percent=100, file=name):
         default_storage.delete(name)  # it has expired, or another worker was quicker
+    elif download.person_id is None:
+        _make_room(download)
+
+
+def _make_room(latest: Download) -> None:
+    held = 0
+    for each in latest.network.downloads.filter(person=None, state=Download.State.READY).exclude(
+        pk=latest.pk
+    ):
+        with suppress(FileNotFoundError):  # another worker has just discarded it
+            if (held := held + each.file.size) > VISITORS_BYTES:
+                each.discard()

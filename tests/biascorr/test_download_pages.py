@@ -154,6 +154,17 @@ def test_visitors_share_a_few_tasks_and_one_that_was_given_up_says_so(
     assert client.get(answers[1]["Location"]).status_code == 401
 
 
+def test_visitors_older_files_make_way_before_they_fill_the_disk(network, client, all_large, monkeypatch):
+    Network.objects.update(public=True)
+    ids = []
+    for station in "C0", "C1", "C2":
+        ids.append(client.get(f"{API}points.csv?station={station}").json()["id"])
+        preparing.prepare(ids[-1])
+        monkeypatch.setattr(preparing, "VISITORS_BYTES", 1.5 * Download.objects.first().file.size)
+    assert [str(each.pk) for each in Download.objects.all()] == [ids[2], ids[1]]
+    assert len(default_storage.listdir("downloads")[1]) == 2
+
+
 def test_a_researcher_makes_a_token_sees_it_once_and_revokes_it(network, researcher, client):
     secret = client.post(f"{PAGE}tokens/", {"label": "Laptop"}).context["secret"]
     assert secret not in client.get(f"{PAGE}tokens/").text
