@@ -55,7 +55,7 @@ def make(
         progress=lambda fraction: progress(fraction * SCORING_SHARE),
         screened=inputs.screened,
         calibrated=inputs.calibrated,
-        threads=_threads(),
+        threads=_threads() if methods is None or "local" in methods else 1,  # only its fits gain
     )
     findings.notes.extend(inputs.notes)
     labels = {"revision": network.revision} | ({"simulated": True} if network.simulated else {})
