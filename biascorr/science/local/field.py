@@ -48,12 +48,12 @@ class Knowledge:
         cls,
         gauges: Pixels,
         model: ErrorModel,
-        seen: Numbers,
+        seen: NDArray[np.floating],
         prior: Errors,
         regional_mm: Depths | None = None,
     ) -> Self:
         """`seen` is the share of each gauge's step that its totals reveal."""
-        crowd = seen @ gauges.correlations(gauges, model.range_km).power(2)
+        crowd = seen @ gauges.correlations(gauges, model.range_km).power(2).astype(np.float32)
         weights = seen / np.maximum(crowd, 1) / (1 + model.nugget)
         # A gauge sees each wider error through the noise of the narrower ones.
         noise = np.square(prior.local_mm) * np.maximum(crowd, 1) + np.square(prior.point_mm)
@@ -61,9 +61,9 @@ class Knowledge:
         if regional_mm is not None:
             signal = precision * np.square(regional_mm)
             alike = multiplier(gauges.regional_correlations(gauges, model.regional_range_km).power(2))
-            shared = 1 + signal.astype(np.float32) @ alike
+            shared = 1 + signal @ alike
             precision, regional = precision / shared, (signal / shared).astype(np.float16)
-        information = (precision * np.square(prior.uniform_mm)).sum(axis=1)
+        information = (precision * np.square(prior.uniform_mm)).sum(axis=1, dtype=float)
         return cls(weights.astype(np.float16), 1 / (1 + information), regional)
 
 
@@ -82,15 +82,8 @@ class Field:
     def of(
         cls, problem: Problem, model: ErrorModel, day_of_hour: Indices, tolerance: float = TOLERANCE
     ) -> Self:
-        solution, shape = solve(problem, model, tolerance), problem.guess_mm.shape
-        guess, starts = Registered(problem.guess_mm, problem.texture), day_starts(day_of_hour)
-        # A total reveals each of its hours in proportion to that hour's variance.
-        cover, size = problem.totals.cover, problem.guess_mm.size
-        variance = np.square(problem.slopes.data * model.local_sd(problem.texture).ravel()[cover.indices])
-        share = variance / problem.totals.like_cover(variance).sum(axis=1).repeat(np.diff(cover.indptr))
-        seen = np.bincount(cover.indices, share, size).reshape(shape).clip(max=1)
-        covered = np.add.reduceat(np.bincount(cover.indices, cover.data, size).reshape(shape), starts)
-        seen_daily = np.add.reduceat(seen, starts).clip(max=1) * covered / np.bincount(day_of_hour)[:, None]
+        solution, guess = solve(problem, model, tolerance), Registered(problem.guess_mm, problem.texture)
+        seen, seen_daily = _seen(problem, model, day_of_hour)
         hourly, daily = (
             Knowledge.of(
                 problem.gauges,
@@ -98,7 +91,7 @@ class Field:
                 each,
                 *prior_errors(model, guess, guess.rain_mm, solution.roughness, days),
             )
-            for each, days in ((seen, None), (seen_daily.clip(max=1), day_of_hour))
+            for each, days in ((seen, None), (seen_daily, day_of_hour))
         )
         return cls(model, problem.gauges, day_of_hour, solution, hourly, daily)
 
@@ -129,6 +122,18 @@ class Field:
         return prior._replace(
             uniform_mm=np.sqrt(wide * (1 - explained)), local_mm=prior.local_mm * np.sqrt(1 - explained)
         )
+
+
+def _seen(problem: Problem, model: ErrorModel, day_of_hour: Indices) -> tuple[Depths, Depths]:
+    """The share of each gauge's hour, and of its day, that its totals reveal."""
+    cover, shape, starts = problem.totals.cover, problem.guess_mm.shape, day_starts(day_of_hour)
+    # A total reveals each of its hours in proportion to that hour's variance.
+    variance = np.square(problem.slopes.data * model.local_sd(problem.texture).ravel()[cover.indices])
+    share = variance / problem.totals.like_cover(variance).sum(axis=1).repeat(np.diff(cover.indptr))
+    seen = np.bincount(cover.indices, share, cover.shape[1]).reshape(shape).clip(max=1).astype(np.float32)
+    covered = np.add.reduceat(np.bincount(cover.indices, cover.data, cover.shape[1]).reshape(shape), starts)
+    daily = np.add.reduceat(seen, starts).clip(max=1) * covered / np.bincount(day_of_hour)[:, None]
+    return seen, daily.clip(max=1).astype(np.float32)
 
 
 def kriged_mm(

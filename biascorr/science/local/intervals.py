@@ -9,7 +9,7 @@ from biascorr.science.local.kriging import ROUGH_TOLERANCE
 from biascorr.science.local.model import Problem
 from biascorr.science.local.registration import Registered
 from biascorr.science.local.scale import depth_mm, root, slope_mm
-from biascorr.science.local.totals import Depths, Numbers, evenly
+from biascorr.science.local.totals import Depths, Indices, Numbers, evenly
 from radar.science.hourly import ALL
 
 MODELLED = 2.132  # the 95th percentile of Student's t with 4 degrees of freedom, which the fit assumes
@@ -33,7 +33,7 @@ class Reach:
 
 
 def calibrate(
-    problem: Problem, field: Field, hourly_mm: Numbers, daily_mm: Numbers, wet_mm: float
+    problem: Problem, field: Field, hourly_mm: Depths | Numbers, daily_mm: Numbers, wet_mm: float
 ) -> tuple[Reach, Reach]:
     """For hours and for days, from what the gauges caught in those: (steps, gauges), NaN where unknown."""
     totals, guess = problem.totals, Registered(problem.guess_mm, problem.texture)
@@ -41,23 +41,26 @@ def calibrate(
         np.unique(totals.day[np.maximum(totals.rain_mm, totals.of(guess.rain_mm)) >= wet_mm]), MOST_DAYS
     )
     sampled, reporting = np.isin(totals.day, days), np.unique(totals.gauge)
-    hour_scores, day_scores = [np.empty(0)], [np.empty(0)]
-    for fold in range(min(FOLDS, len(reporting)) if days.size else 0):
-        out = reporting[fold::FOLDS]
+
+    def withhold(out: Indices) -> list[Numbers]:
         rest = problem.take(sampled & ~np.isin(totals.gauge, out))
         blind = Field.of(rest, field.model, field.day_of_hour, ROUGH_TOLERANCE)
         there, places = Registered(guess.rain_mm[:, out], guess.texture[:, out]), problem.gauges.take(out)
-        rain_mm = blind.rain_mm(there, places, ALL)
-        for scores, caught_mm, steps, daily in (
-            (hour_scores, hourly_mm, np.isin(field.day_of_hour, days), False),
-            (day_scores, daily_mm, days, True),
+        rain_mm, scores = blind.rain_mm(there, places, ALL), []
+        for caught_mm, steps, daily in (
+            (hourly_mm, np.isin(field.day_of_hour, days), False),
+            (daily_mm, days, True),
         ):
             errors = Errors(*(each[steps] for each in blind.errors(there, rain_mm, places, ALL, daily=daily)))
             scores.append(_scores(errors, caught_mm[steps][:, out], wet_mm))
-    return _reach(np.concatenate(hour_scores)), _reach(np.concatenate(day_scores))
+        return scores
+
+    folds = [withhold(reporting[n::FOLDS]) for n in range(min(FOLDS, len(reporting)) if days.size else 0)]
+    hourly, daily = (np.concatenate([[], *(fold[kind] for fold in folds)]) for kind in (0, 1))
+    return _reach(hourly), _reach(daily)
 
 
-def _scores(errors: Errors, caught_mm: Numbers, wet_mm: float) -> Numbers:
+def _scores(errors: Errors, caught_mm: Depths | Numbers, wet_mm: float) -> Numbers:
     wet = np.maximum(caught_mm, errors.rain_mm) >= wet_mm
     rain_mm, sd_mm = errors.rain_mm[wet], np.maximum(errors.sd_mm[wet], 1e-6)
     return (root(caught_mm[wet]) - root(rain_mm)) * slope_mm(rain_mm) / sd_mm

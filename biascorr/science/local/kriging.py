@@ -88,8 +88,8 @@ class _System:
         self.roughness, self._indptr = _roughness(problem, model), slopes.indptr
 
         gauge, hour = np.divmod(slopes.indices, len(hours))
-        guess_mm, texture = (each[hours[hour], gauge] for each in (problem.guess_mm, problem.texture))
-        rough = self.roughness[hours[hour]]
+        guess_mm, texture = (each[hours][hour, gauge] for each in (problem.guess_mm, problem.texture))
+        rough = self.roughness[hours].astype(np.float32)[hour]
 
         def seen(sd: Numbers, at: Indices = slopes.indices, places: int = gauges) -> csr_array:
             shape = len(self.used), places * len(hours)

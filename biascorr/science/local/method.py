@@ -29,9 +29,7 @@ def correct_locally(
     method: str, radar: HourlyRain, evidence: Evidence, settings: CorrectionSettings
 ) -> Correction:
     automatic, citizen, days = evidence.automatic, evidence.citizen, evidence.days
-    rows, columns = radar.grid.locate(
-        np.r_[automatic.latitude, citizen.latitude], np.r_[automatic.longitude, citizen.longitude]
-    )
+    rows, columns = radar.grid.locate(evidence.sites.latitude, evidence.sites.longitude)
     gauges, radar_mm = Pixels(rows, columns, pixel_sides_km(radar.grid)), radar.series(rows, columns)
     totals, reasons = collect(evidence, radar_mm, inside=rows >= 0)
 
@@ -43,12 +41,14 @@ def correct_locally(
 
     lasting = find_lasting(totals, registered.rain_mm, gauges)
     problem = Problem.of(gauges, *lasting.scale(registered, gauges, gauges), totals, totals.resolution_mm)
+    del patches, registered  # on a large network, each holds tens of megabytes
     problem = refine(problem, model := fit(problem))
     field = Field.of(problem, model, days.of_hour)
 
-    unseen = radar_mm * 0
-    hourly_mm = np.hstack([evidence.gauge_mm, np.full((len(radar_mm), len(citizen)), np.nan)]) + unseen
-    daily_mm = np.hstack([days.totals(evidence.gauge_mm), evidence.daily_mm()]) + days.totals(unseen)
+    # A step that the radar missed is missing at the gauge too.
+    hourly_mm = np.full(radar_mm.shape, np.nan, np.float32)
+    hourly_mm[:, : len(automatic)] = evidence.gauge_mm + radar_mm[:, : len(automatic)] * 0
+    daily_mm = np.hstack([days.totals(evidence.gauge_mm), evidence.daily_mm()]) + days.totals(radar_mm) * 0
     local = Local(shift, lasting, field, *calibrate(problem, field, hourly_mm, daily_mm, settings.wet_mm))
 
     # The bias table shows the paper's observations, so that the two can be compared.
@@ -60,7 +60,7 @@ def correct_locally(
         bias=_mean_field(local),
         parameters=None,
         unused=Unused(citizen.ids, readings.station[left], readings.day[left], reasons[left]),
-        notes=_notes(local, problem, np.r_[automatic.ids, citizen.ids][rows < 0]),
+        notes=_notes(local, problem, evidence.sites.ids[rows < 0]),
         adjustment=local,
     )
 

@@ -75,12 +75,14 @@ def collect(
     owner = np.repeat(np.arange(len(start)), counts)
     at = first[owner] + np.arange(len(owner)) - edges[owner]
     part = np.minimum(end[owner], at + 1) - np.maximum(start[owner], at)
+    index = np.min_scalar_type(-max(hours * gauges, len(owner), 2**30))  # half the memory, if 32 bits will do
+    cells, edges = (at * gauges + gauge[owner]).astype(index), edges.astype(index)
     totals = Totals(
         rain_mm=rain_mm,
         gauge=gauge,
         day=evidence.days.of_hour[((start + end) // 2).astype(np.intp).clip(0, hours - 1)],
         reading=np.r_[np.full(len(hour), -1), np.arange(len(readings))],
-        cover=csr_array((part, at * gauges + gauge[owner], edges), shape=(len(start), hours * gauges)),
+        cover=csr_array((part, cells, edges), shape=(len(start), hours * gauges)),
     )
     seen = held & np.isfinite(totals.of(radar_mm))
     reason = np.select([~inside[gauge], ~seen], [Reason.OUTSIDE_RADAR, Reason.RADAR_MISSING], Reason.USED)
