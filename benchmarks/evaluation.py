@@ -75,9 +75,7 @@ def calibrate(network: Any) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=92)
-    parser.add_argument(
-        "--skip-local", action="store_true", help="it takes over ten times as long as the rest"
-    )
+    parser.add_argument("--skip-local", action="store_true", help="it takes many times as long as the rest")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(RAINWITNESS_HOME=folder, DJANGO_SETTINGS_MODULE="rainwitness.settings")

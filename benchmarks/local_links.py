@@ -25,7 +25,7 @@ FOLDER = Path(pycomlink.io.examples.get_example_data_path())
 # The example's coordinates are disguised, so only the pixels' size and order are kept.
 GRID = Grid("EPSG:32632", 400_000, 5_700_000, 1000, 1000, 190, 228)
 HOUR_ENDS = pd.date_range("2018-05-10 01:00Z", "2018-05-21 00:00Z", freq="h")
-# The model's form was chosen with the first part in view, and the second was kept aside.
+# Variants of the model were compared on the first part only.
 PARTS = {"first": slice(0, 125), "second": slice(120, None)}
 AUTOMATIC_COUNTS = 60, 10, 0
 
