@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -108,3 +109,19 @@ def test_a_gauge_outside_the_radar_is_named_and_changes_nothing():
     np.testing.assert_allclose(
         estimate.rain_mm, sound_maps(radar, evidence.without("C0"))[1].rain_mm, atol=0.01
     )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_mixture_of_gaps_slips_and_long_totals_gives_a_sound_result(seed):
+    random = np.random.default_rng(seed)
+    radar, evidence = make_basin(int(random.integers(1, 7)), bias=random.choice([0.1, 1, 8]))
+    for values, fault in product((radar.rain_mm, evidence.gauge_mm, evidence.readings.rain_mm), (0, 30)):
+        values[random.random(len(values)) < random.choice([0, 0.1, 0.6])] *= fault
+        np.minimum(values, 400, out=values)
+    for hours in radar.rain_mm, evidence.gauge_mm:
+        hours[random.random(len(hours)) < random.choice([0, 0.02, 0.5])] = np.nan
+    readings = evidence.readings
+    if random.random() < 0.5:  # one total of the whole record
+        readings.covers_from[-1] = readings.covers_from[0]
+    absent = [code for code in AUTOMATIC + CITIZEN if random.random() < 0.3]
+    assert np.nanmax(sound_maps(radar, evidence.without(*absent))[1].rain_mm, initial=0) < 10_000
