@@ -54,6 +54,8 @@ def attempt(
     """`first` spares each filter the work that they have in common."""
     if not trial.readings:
         evidence = replace(evidence, readings=evidence.readings.take(np.zeros(0, np.intp)))
+        if trial.method == "local":  # it would read the radar around each citizen gauge for nothing
+            evidence = evidence.without(*evidence.citizen.ids)
     if trial.filters:
         return filtered(trial.method, radar, evidence, settings, first)
     return correct(trial.method, radar, evidence, settings)

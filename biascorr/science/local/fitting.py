@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit, logit
 
 from biascorr.science.local.model import ErrorModel, Problem, sensitivity, wetness
-from biascorr.science.local.places import correlation, regional_correlation
+from biascorr.science.local.places import correlation
 from biascorr.science.local.totals import Numbers, evenly
 
 # The centres of the priors, which apply when there is nothing to fit. A region is a storm system's size.
@@ -69,7 +69,8 @@ class Block:
         parts = [self._basic(model), *([self._regional(model)] if model.has_regions else [])]
         factor = dpotrf(sum(covariance for covariance, _ in parts), lower=True)[0]
         inverse = dpotri(factor, lower=True)[0]
-        inverse += np.tril(inverse, -1).T
+        inverse = inverse + inverse.T  # its upper half was 0
+        inverse.flat[:: len(inverse) + 1] /= 2
         weights = inverse @ self.residual_mm
         squares, power = self.residual_mm @ weights, DEGREES_OF_FREEDOM + len(weights)
         misfit = np.log(factor.diagonal()).sum() + power / 2 * np.log1p(squares / DEGREES_OF_FREEDOM)
@@ -101,7 +102,7 @@ class Block:
                 np.vdot(by_log_uniform, self.hours_apart) * (1 - model.uniform_r1),
                 np.vdot(by_log_sd, even),
                 np.vdot(by_log_sd, 1 - even),
-                np.vdot(by_covariance * space * in_time, _stretch(self.distance_km, model.range_km)),
+                np.vdot(by_covariance * in_time, _stretch(self.distance_km, model.range_km)),
                 np.vdot(local.T @ by_in_time * local_time, self.hours_apart) * (1 - model.local_r1),
                 by_own @ own,
                 2 * model.noise_mm**2 * by_own.sum(),
@@ -118,8 +119,8 @@ class Block:
         of_rain = np.square(model.regional_share * self.uniform)
         variance = of_rain + np.square(model.regional_root * self.wet)
         sd, time = np.sqrt(variance), model.uniform_r1**self.hours_apart
-        space = regional_correlation(offsets_km[0], offsets_km[1], range_km)
-        shared = sd @ time @ sd.T * space
+        sides, in_time = correlation(offsets_km, range_km), sd @ time @ sd.T
+        space = sides[0] * sides[1]  # as `regional_correlation`
         own = model.texture_nugget**2 * (np.square(self.slopes) * self.texture).sum(axis=1)
 
         def gradient(by_covariance: Numbers) -> list[Any]:
@@ -128,19 +129,19 @@ class Block:
             return [
                 np.vdot(by_log_sd, share),
                 np.vdot(by_log_sd, 1 - share),
-                np.vdot(by_covariance * shared, _stretch(offsets_km, range_km).sum(axis=0)),
+                np.vdot(by_covariance * in_time * sides[::-1], _stretch(offsets_km, range_km)),
                 2 * by_covariance.diagonal() @ own,
                 np.vdot(sd.T @ by_in_time * time, self.hours_apart) * (1 - model.uniform_r1),
             ]
 
-        return shared + np.diag(own), gradient
+        return in_time * space + np.diag(own), gradient
 
 
 def _stretch(distance_km: Numbers, range_km: float) -> Numbers:
-    """The derivative of the logarithm of `correlation` by that of the range. Beyond the range it is 0."""
-    near = distance_km / range_km
-    near[near >= 1] = 0
-    return 20 * near * near / ((1 - near) * (4 * near + 1))
+    """The derivative of `correlation` by the logarithm of the range."""
+    near = np.minimum(distance_km / range_km, 1)
+    far = 1 - near
+    return 20 * np.square(near * far) * far
 
 
 def to_terms(model: ErrorModel) -> Numbers:

@@ -45,13 +45,16 @@ def solve(problem: Problem, model: ErrorModel, tolerance: float = TOLERANCE) -> 
     return krige(problem, model, tolerance).solution
 
 
-def krige(problem: Problem, model: ErrorModel, tolerance: float) -> Kriged:
+def krige(problem: Problem, model: ErrorModel, tolerance: float, roughness: Numbers | None = None) -> Kriged:
+    """Give `roughness` if a solution with the same automatic gauges' hours has found it already."""
     count, gauges = problem.guess_mm.shape
     uniform, (weights, regional) = np.zeros(count), np.zeros((2, count, gauges), np.float16)
-    roughness, (own, all_duals) = np.ones(count), np.zeros((2, len(problem.totals)))
+    own, all_duals = np.zeros((2, len(problem.totals)))
+    if roughness is None:
+        roughness = _roughness(problem, model) if problem.wet.any() else np.ones(count)
     if problem.wet.any():
-        system = _System(problem, model)
-        duals, roughness = system.duals(tolerance), system.roughness
+        system = _System(problem, model, roughness)
+        duals = system.duals(tolerance)
         own[system.used], all_duals[system.used] = system.own, duals
         uniform[system.hours] = system.uniform.weights(duals)[0] * model.uniform_sd
         for held, error in zip((weights, regional), system.in_space, strict=False):
@@ -78,18 +81,18 @@ class _Error:
 class _System:
     """The covariance of the totals that are near rain in time."""
 
-    def __init__(self, problem: Problem, model: ErrorModel) -> None:
+    def __init__(self, problem: Problem, model: ErrorModel, roughness: Numbers) -> None:
         places, gauges, cells = problem.gauges, len(problem.gauges), problem.slopes
         wet = np.bincount(cells[problem.wet].indices // gauges, minlength=len(problem.guess_mm))
         hours = np.flatnonzero(np.convolve(wet, np.ones(2 * MARGIN_HOURS + 1))[MARGIN_HOURS:-MARGIN_HOURS])
         slopes = cells[:, (hours * gauges + np.arange(gauges)[:, None]).ravel()]
         self.hours, self.used = hours, np.flatnonzero(np.diff(slopes.indptr))
         slopes, self._residual_mm = slopes[self.used], problem.residual_mm[self.used]
-        self.roughness, self._indptr = _roughness(problem, model), slopes.indptr
+        self._indptr = slopes.indptr
 
         gauge, hour = np.divmod(slopes.indices, len(hours))
         guess_mm, texture = (each[hours][hour, gauge] for each in (problem.guess_mm, problem.texture))
-        rough = self.roughness[hours].astype(np.float32)[hour]
+        rough = roughness[hours].astype(np.float32)[hour]
 
         def seen(sd: Numbers, at: Indices = slopes.indices, places: int = gauges) -> csr_array:
             shape = len(self.used), places * len(hours)

@@ -12,7 +12,8 @@ from radar.science.hourly import HourlyRain
 # Drops fall for about 10 minutes from a beam 2 to 3 km up, and a wind of 20 m/s carries them this far.
 REACH_KM = 12
 STEP_KM = 1  # on a finer grid, the lattice skips pixels
-BLOCK_VALUES = 2**23
+BLOCK_VALUES = 2**23  # read from the radar at once
+PIECE_VALUES = 2**19  # handed out at once, so that work on them stays in the processor's cache
 KEPT_VALUES = 2**25
 
 
@@ -86,6 +87,17 @@ class Patches:
         self._kept: list[tuple[Indices, Depths]] | None = None
 
     def __iter__(self) -> Iterator[tuple[Indices, Depths]]:
+        for hours, radar_mm in self._blocks():
+            gaps, at_once = np.isnan(radar_mm).any(), max(PIECE_VALUES // self._where.size, 1)
+            for first in range(0, len(hours), at_once):
+                around_mm = radar_mm[first : first + at_once].take(self._where, axis=1)
+                if gaps:
+                    own_mm = np.nan_to_num(around_mm[..., self._where.shape[1] // 2, None])
+                    np.copyto(around_mm, own_mm, where=np.isnan(around_mm))
+                yield hours[first : first + at_once], around_mm
+
+    def _blocks(self) -> Iterator[tuple[Indices, Depths]]:
+        """Wet hours, with the radar at each distinct pixel. They are read once, if they are few enough."""
         if self._kept is not None:
             yield from self._kept
             return
@@ -103,15 +115,5 @@ class Patches:
         count = 24 * max(BLOCK_VALUES // (24 * len(self._distinct[0])), 1)
         for start in self.hours[::count]:
             radar_mm = self._radar.series(*self._distinct, slice(start, min(start + count, self.hours.stop)))
-            wet, at_once = (
-                np.flatnonzero((radar_mm > 0).any(axis=1)),
-                max(BLOCK_VALUES // self._where.size, 1),
-            )
-            gaps = np.isnan(radar_mm).any()
-            for first in range(0, len(wet), at_once):
-                hours = wet[first : first + at_once]
-                around_mm = radar_mm[hours].take(self._where, axis=1)
-                if gaps:
-                    own_mm = np.nan_to_num(around_mm[..., self._where.shape[1] // 2, None])
-                    np.copyto(around_mm, own_mm, where=np.isnan(around_mm))
-                yield start + hours, around_mm
+            wet = np.flatnonzero((radar_mm > 0).any(axis=1))
+            yield start + wet, radar_mm if len(wet) == len(radar_mm) else radar_mm[wet]

@@ -24,9 +24,10 @@ def refine(problem: Problem, model: ErrorModel) -> Problem:
     and their cubes would add up to several times the reading.
     """
     gauges, totals, guess = problem.gauges, problem.totals, Registered(problem.guess_mm, problem.texture)
-    timing_mm = problem.guess_mm.copy()
+    timing_mm, roughness = problem.guess_mm.copy(), None
     for _ in range(MOST_TRIALS):
-        trial = krige(problem, model, ROUGH_TOLERANCE)
+        trial = krige(problem, model, ROUGH_TOLERANCE, roughness)
+        roughness = trial.solution.roughness  # only readings change from one trial to the next
         rain_mm = kriged_mm(trial.solution, model, gauges, guess, gauges, ALL)
         meant_mm = totals.rain_mm - trial.left_mm
         excess = totals.of(rain_mm) - meant_mm > SETTLED_MM + SETTLED_SHARE * abs(meant_mm)

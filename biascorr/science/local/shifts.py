@@ -1,7 +1,7 @@
 """Finds the registration: an average over shifts and smoothings, each weighted by how well it fits."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 from scipy.special import logsumexp, softmax
 
 from biascorr.science.local.patches import Lattice, Patches
@@ -70,13 +70,14 @@ def _wet(totals: Totals, radar_mm: Depths) -> Totals:
 
 def _totals_around(patches: Patches, totals: Totals) -> Numbers:
     """Each total as the radar has it at each offset."""
-    gauges, cover = len(patches.pixels), totals.cover.astype(np.float32)
+    gauges, cover = len(patches.pixels), totals.cover.astype(np.float32).tocsc()
     around_mm = np.zeros((len(totals), patches.lattice.centre.size), np.float32)
     for hours, block_mm in patches:
         cells = (hours[:, None] * gauges + np.arange(gauges)).ravel()
         caught = cover[:, cells]
-        some = np.flatnonzero(np.diff(caught.indptr))
-        around_mm[some] += caught[some] @ block_mm.reshape(len(cells), -1)
+        some, among = np.unique(caught.indices, return_inverse=True)
+        caught = csc_array((caught.data, among, caught.indptr), (len(some), len(cells)))
+        around_mm[some] += caught @ block_mm.reshape(len(cells), -1)
     return around_mm.reshape(-1, *patches.lattice.shape)  # type: ignore[return-value]
 
 
