@@ -1,4 +1,5 @@
 import argparse
+import re
 from typing import Any
 
 from django.conf import settings
@@ -19,7 +20,10 @@ class Command(BaseCommand):
     }
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
-        return super().create_parser("rainwitness", subcommand, **kwargs)
+        parser = super().create_parser("rainwitness", subcommand, **kwargs)
+        # Otherwise argparse takes a value such as -05:00 or -98,40,-97,41 for an option.
+        parser._negative_number_matcher = re.compile(r"-\.?\d")
+        return parser
 
     def run(self, options: argparse.Namespace) -> None:
         raise NotImplementedError

@@ -103,3 +103,7 @@ def test_a_box_of_daily_grids_sums_its_hours_and_keeps_its_place(export):
     with rasterio.open(export("grid", *options, out="out.tif")) as file:
         assert tuple(file.bounds) == pytest.approx((101.03, 12.92, 101.06, 12.96))
         assert file.read() == pytest.approx(np.array(expected), rel=1e-6)
+
+
+def test_a_box_west_of_greenwich_is_not_taken_for_an_option(network, export):
+    assert export("grid", "--bbox", "-1,12,102,14", out="out.nc").exists()

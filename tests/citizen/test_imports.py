@@ -167,3 +167,9 @@ def test_thai_names_do_not_stop_a_command_under_an_ascii_locale(site):
     site.env |= {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     (site.folder / "ฝน.csv").write_text("สถานี,lat,lon,วันที่,ฝน\nทับมา,12.7,101.2,13/7/2567,๕\n", "utf-8")
     assert "Approved: 1 readings" in site.run("import_readings", "tubma", "ฝน.csv", "--approve")
+
+
+def test_an_offset_west_of_greenwich_is_not_taken_for_an_option(load):
+    load("stations", STATIONS)
+    load("readings", "station,time,rain\nR1,2024-07-01 07:00,1", "--timezone", "-05:00")
+    assert Reading.objects.get().observed_at.isoformat() == "2024-07-01T12:00:00+00:00"
