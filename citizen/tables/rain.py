@@ -133,7 +133,7 @@ def without_repeats(frame: pd.DataFrame, facts: dict[str, str]) -> pd.DataFrame:
 def without_missing(frame: pd.DataFrame, facts: dict[str, str]) -> pd.DataFrame:
     if missing := frame["rain_mm"].isna().sum():
         facts["Missing values"] = f"{missing:,}"
-    if traces := frame["trace"].sum():
+    if traces := (frame["trace"] & frame["rain_mm"].notna()).sum():
         facts["Traces"] = f"{traces:,}, taken as 0 mm"
     return frame.dropna(subset="rain_mm").reset_index(drop=True)
 

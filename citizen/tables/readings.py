@@ -46,6 +46,8 @@ def read_readings(
             return Cells(texts, frame["row"].to_numpy(), role)
 
         frame["trace"] |= column("trace").parse(_yes, bool)
+        if "rain" in sheet.columns:  # a trace has no amount to write down
+            frame.loc[frame["trace"] & (column("rain").texts == ""), "rain_mm"] = 0.0
         frame["overflowed"] = column("overflowed").parse(_yes, bool)
         frame["note"] = column("note").texts
         frame = _with_times(frame, sheet, values.stamps, column("start"), zone, observation_time, options)

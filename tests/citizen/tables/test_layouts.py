@@ -112,3 +112,11 @@ def test_an_hii_export_is_in_local_time_with_gaps_left_missing(real_data):
 def test_a_wide_table_of_dates_is_read_at_the_observation_time(real_data):
     found = readings((real_data / "tables/wide_semicolon.csv").read_bytes(), "Europe/Stockholm")
     assert (len(found), found[0]) == (5, ("Järn", "2015-07-23 05:00", 3.4))
+
+
+def test_a_marked_trace_needs_no_amount(tmp_path):
+    text = "station,date,rain,trace\nA,2024-07-01,,yes\nB,2024-07-01,,\nC,2024-07-01,-999,yes\n"
+    (path := tmp_path / "in.csv").write_text(text)
+    table = tables.read_readings(path, BANGKOK)
+    assert table.frame[["station", "rain_mm", "trace"]].to_numpy().tolist() == [["A", 0, True]]
+    assert (table.facts["Traces"], table.facts["Missing values"]) == ("1, taken as 0 mm", "2")
