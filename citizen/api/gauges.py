@@ -71,7 +71,7 @@ class GaugeValues(APIView):
         form = GaugePostSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         post = form.validated_data
-        network = access.enter(request, post["network"], Role.VOLUNTEER)
+        network = access.enter(request, post["network"], Role.VOLUNTEER, Role.COORDINATOR)
         stations = network.stations.filter(kind=Station.Kind.AUTOMATIC, code=post["station"])
         if Role.COORDINATOR not in request.roles:
             stations = stations.filter(keepers=request.user)

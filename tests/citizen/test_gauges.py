@@ -104,6 +104,7 @@ def test_only_its_keeper_or_a_coordinator_may_post_for_a_gauge(client, station):
     people = [None, make_member(make_network("other"), "coordinator")]
     people += [make_member(network, role) for role in ("researcher", "moderator", "volunteer")]
     assert [post(client, person).status_code for person in people] == [401, 404, 403, 403, 400]
+    assert "coordinator" in post(client, people[2]).json()["detail"]
     assert not GaugeValue.objects.exists()
     assert post(client, make_member(network, "coordinator")).status_code == 201
 
