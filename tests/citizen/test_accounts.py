@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 from django.core.files.storage import default_storage
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 
 from citizen import moderation
 from citizen.models import Member, Person, Photo, Reading, Token
@@ -145,3 +145,8 @@ def test_a_token_may_be_sent_as_a_bearer(client):
         assert (
             client.get("/api/v1/readings/", headers={"Authorization": f"Bearer {key}"}).status_code == status
         )
+
+
+def test_a_reset_on_a_site_with_no_coordinator_says_so():
+    with pytest.raises(CommandError, match="Coordinators: none yet"):
+        call_command("reset_password", "som")

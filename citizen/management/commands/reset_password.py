@@ -16,5 +16,6 @@ class Command(command.Command):
         person = Person.objects.filter(username=options.username).first()
         if person is None:
             known = Person.objects.filter(memberships__role="coordinator").values_list("username", flat=True)
-            raise InputError(f"Nobody is called “{options.username}”. Coordinators: {', '.join(set(known))}.")
+            names = ", ".join(sorted(set(known))) or "none yet"
+            raise InputError(f"Nobody is called “{options.username}”. Coordinators: {names}.")
         self.stdout.write(passwords.reset_link(person, invitations.default_address()))
