@@ -34,6 +34,13 @@ def site_url() -> str:
     return f"{parts.scheme}://{parts.netloc}" if parts else ""
 
 
+def tile_url() -> str:
+    text = os.environ.get("RAINWITNESS_TILE_URL", "").strip()
+    if not text.startswith("/"):  # the site's own proxy may serve the tiles
+        url("RAINWITNESS_TILE_URL", "https://host/{z}/{x}/{y}.png", "http", "https")
+    return text
+
+
 def redis_url() -> str:
     parts = url("REDIS_URL", "redis://host:6379/0", "redis", "rediss")
     return parts.geturl() if parts else ""
@@ -61,9 +68,12 @@ def storage() -> dict[str, Any]:
 
 
 def mail() -> dict[str, Any] | None:
-    parts = url("RAINWITNESS_SMTP_URL", "smtp+tls://user:password@host:587", "smtp", "smtp+tls", "smtps")
+    example = "smtp+tls://user:password@host:587"
+    parts = url("RAINWITNESS_SMTP_URL", example, "smtp", "smtp+tls", "smtps")
+    if parts and not parts.hostname:
+        raise WrongSetting(f"RAINWITNESS_SMTP_URL must look like {example}.")
     return parts and {
-        "host": parts.hostname or "",
+        "host": parts.hostname,
         "port": parts.port or {"smtp": 25, "smtp+tls": 587, "smtps": 465}[parts.scheme],
         "user": unquote(parts.username or ""),
         "password": unquote(parts.password or ""),

@@ -84,7 +84,7 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "rainwitness.forms.Renderer"
 # Such as https://tile.openstreetmap.org/{z}/{x}/{y}.png. Off unless set: its server sees where people look.
-TILE_URL = os.environ.get("RAINWITNESS_TILE_URL", "")
+TILE_URL = environment.tile_url()
 TILE_CREDIT = os.environ.get("RAINWITNESS_TILE_CREDIT", "")
 _tiles = urlsplit(TILE_URL.replace("{s}", "*"))
 _tile_origins = [f"{_tiles.scheme}://{_tiles.netloc}"] if _tiles.scheme else []

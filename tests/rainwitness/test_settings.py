@@ -20,6 +20,9 @@ from tests.sites import Site, free_port
         (environment.postgres, "DATABASE_URL", "postgres://rain:hidden@127.0.0.1:port/rain"),
         (environment.storage, "RAINWITNESS_STORAGE", "bucket"),
         (environment.mail, "RAINWITNESS_SMTP_URL", "mail.example.org"),
+        (environment.mail, "RAINWITNESS_SMTP_URL", "smtp://rain:hidden@"),
+        (environment.tile_url, "RAINWITNESS_TILE_URL", "tiles.example.org/{z}/{x}/{y}.png?key=hidden"),
+        (environment.tile_url, "RAINWITNESS_TILE_URL", "https://[host/{z}/{x}/{y}.png"),
     ],
 )
 def test_a_wrong_variable_is_named_without_repeating_its_value(monkeypatch, read, name, value):
@@ -27,6 +30,12 @@ def test_a_wrong_variable_is_named_without_repeating_its_value(monkeypatch, read
     with pytest.raises(environment.WrongSetting, match=name) as fault:
         read()
     assert "hidden" not in str(fault.value)
+
+
+@pytest.mark.parametrize("value", ["", "https://{s}.example.org/{z}/{x}/{y}.png", "/tiles/{z}/{x}/{y}.png"])
+def test_tiles_may_come_from_another_host_or_from_this_one(monkeypatch, value):
+    monkeypatch.setenv("RAINWITNESS_TILE_URL", value)
+    assert environment.tile_url() == value
 
 
 def test_another_secret_key_or_a_proxy_that_is_no_address_is_named_at_start(db, client, settings, caplog):
