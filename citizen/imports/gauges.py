@@ -1,10 +1,8 @@
 """A table of automatic gauges' values."""
 
-from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
-from django.utils import timezone
 
 from citizen import gauges, tables
 from citizen.imports.matching import match_stations
@@ -43,19 +41,21 @@ def import_gauges(
         codes = {station.pk: station.code for station in stations.values()}
         examples = "; ".join(
             f"{codes[change.station_id]} at {local(change.end, network)} from {change.old_mm:g} mm to "
-            + ("values at other times" if change.new_mm is None else f"{change.new_mm:g} mm")
+            + ("values of another step or time" if change.new_mm is None else f"{change.new_mm:g} mm")
             for change in outcome.examples
         )
         more = "; …" if outcome.replaced > len(outcome.examples) else "."
         report.warnings.append(f"Stored values changed: {outcome.replaced:,}. {examples}{more}")
-    if frame["end"].max() > timezone.now() + timedelta(hours=1):
-        report.warnings.append(
-            "Some times are in the future. Check the time zone and the order of the dates."
-        )
+    report.warn_of_future(frame["end"])
     if counters := [name for name, rain_mm in frame.groupby("station")["rain_mm"] if _only_rises(rain_mm)]:
         report.warnings.append(
             f"These amounts hardly ever fall, like a running total: {some(counters)}. "
             "Each value must be the rain of its own step."
+        )
+    if gappy := [name for name, values in frame.groupby("station") if _only_wet(values)]:
+        report.warnings.append(
+            f"These gauges have no dry steps and long gaps, like a list of tips: {some(gappy)}. "
+            "A gap is missing, not dry, so give every step, with 0 where no rain fell."
         )
     return report
 
@@ -69,6 +69,11 @@ def _changed_steps(frame: pd.DataFrame, stations: dict[str, Station]) -> list[st
             changes.append(f"{stations[name].code} from {latest.minutes:.3g} to {minutes:.3g} minutes")
     advice = "If rows are only missing, import it again with --step-minutes."
     return [f"The step has changed: {some(changes)}. {advice}"] if changes else []
+
+
+def _only_wet(values: pd.DataFrame) -> bool:
+    span = (values["end"].max() - values["end"].min()) / pd.Timedelta(minutes=1)
+    return len(values) >= 6 and (values["rain_mm"] > 0).all() and values["minutes"].sum() < span / 2
 
 
 def _only_rises(rain_mm: pd.Series) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from citizen.imports.placement import check_places
+from citizen.imports.placement import check_places, stands_at
 from citizen.imports.report import Report
 from citizen.imports.stations import add_stations
 from citizen.models import Network, Station
@@ -22,11 +22,12 @@ def match_stations(
     """The rows to import, and the station of each name. Stations that the file describes are added."""
     frame = table.frame
     first_rows = frame.groupby("station")["row"].min().sort_values(kind="stable")
-    # A file that places its stations means its ids as they are.
-    find = _finder(list(network.stations.all()), loosely=table.stations is None)
+    known = list(network.stations.all())
+    places = table.stations
+    find = _finder(known, loosely=True) if places is None else _placed_finder(known, places, kind)
     stations = {name: station for name in first_rows.index if (station := find(name))}
-    if table.stations is not None and not skip_unknown:
-        new = table.stations[[not find(code) for code in table.stations["id"]]]
+    if places is not None and not skip_unknown:
+        new = places[[not find(code) for code in places["id"]]]
         if len(new):
             new = distinct_places(new.assign(kind=kind))
             report.warnings += check_places(network, new)
@@ -78,6 +79,20 @@ def _finder(stations: list[Station], *, loosely: bool) -> Callable[[str], Statio
         return by_code.get(name) or (next(iter(fitting)) if len(fitting) == 1 else None)
 
     return find
+
+
+def _placed_finder(
+    stations: list[Station], places: pd.DataFrame, kind: str
+) -> Callable[[str], Station | None]:
+    """A file that places its stations may bring new ones, so a name counts only at its station's place."""
+    by_id = _finder(stations, loosely=False)
+    by_name = _finder([station for station in stations if station.kind == kind], loosely=True)
+    named = {
+        code: station
+        for code, *place in places[["id", "latitude", "longitude"]].itertuples(index=False)
+        if (station := by_name(code)) and stands_at(station, *place)
+    }
+    return lambda name: by_id(name) or named.get(name)
 
 
 def _require_no_clash(frame: pd.DataFrame, stations: dict[str, Station]) -> None:

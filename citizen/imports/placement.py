@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from citizen.models import Network
+from citizen.models import Network, Station
 from citizen.tables.table import RowError, quote, some
 
 # A station this far from the rest, which would be far nearer the other way round, is swapped.
 FAR_KM, NEARER = 300, 5
+SAME_PLACE_KM = 0.1  # as much as rounding to three decimals moves a position
 
 
 def check_places(network: Network, places: pd.DataFrame) -> list[str]:
@@ -52,6 +53,10 @@ def _nearer_swapped(latitude: np.ndarray, longitude: np.ndarray, north: float, e
     as_given = _distance_km(latitude, longitude, north, east)
     swapped = _distance_km(longitude, latitude, north, east)
     return (np.abs(longitude) <= 90) & (as_given > FAR_KM) & (swapped * NEARER < as_given)
+
+
+def stands_at(station: Station, latitude: float, longitude: float) -> bool:
+    return bool(_distance_km(latitude, longitude, station.latitude, station.longitude) <= SAME_PLACE_KM)
 
 
 def _distance_km(latitude: ArrayLike, longitude: ArrayLike, north: float, east: float) -> np.ndarray:

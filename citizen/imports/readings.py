@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 from django.db import transaction
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from citizen import intake, moderation, screening, tables
@@ -53,6 +54,7 @@ def import_readings(
         except intake.Refused as error:
             raise RowError(rows[error.submission], str(error)) from error
     report.note_extent(network, table.frame["observed_at"])
+    report.warn_of_future(frame["observed_at"])
     report.results.append(f"Readings: {len(new):,} new, {len(known):,} already stored.")
     if approve and dry_run:
         report.results.append("Those that QC does not flag would be approved, and so would their days.")
@@ -154,6 +156,6 @@ def _approve(network: Network, readings: list[Reading], report: Report, actor: P
         count = moderation.approve_unflagged(network, readings, actor, reason)
         moderation.approve_days(network, days, actor, reason=reason)
     report.results.append(
-        f"Approved: {count:,} readings, {len(days):,} days. "
+        f"Approved: {count:,} reading{pluralize(count)}, {len(days):,} day{pluralize(len(days))}. "
         f"Waiting for a moderator: {network.readings.waiting().count():,}."
     )

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pandas as pd
 from django.db import transaction
+from django.utils import timezone
 
 from citizen.models import Network
 from citizen.science.amounts import from_mm
@@ -37,6 +38,12 @@ class Report:
         if network.unit == Network.Unit.INCH:
             most = f"{from_mm(wettest.rain_mm, network.unit):.2f} inches ({most})"
         self.table.facts["Largest amount"] = f"{most}, at {wettest.station}, {local(wettest.when, network)}"
+
+    def warn_of_future(self, times: pd.Series) -> None:
+        if times.max() > timezone.now() + timedelta(hours=1):
+            self.warnings.append(
+                "Some times are in the future. Check the time zone and the order of the dates."
+            )
 
     def sample(self, network: Network, count: int = 8) -> list[dict[str, str]]:
         """The table's first rows as text, with times in the network's zone."""

@@ -157,6 +157,33 @@ def test_gauges_say_what_was_understood_and_what_has_changed(load):
     assert "from 30 to 60 minutes" in load("gauges", "time,A1\n2024-07-02 01:00,0\n2024-07-02 02:00,0")
 
 
+def test_a_file_that_places_a_known_station_by_its_name_adds_no_twin(load, network):
+    for code, name in (("R1", "School"), ("R2", "Temple")):
+        make_station(network, code, 57.7004, 11.9504, name=name)
+    make_station(network, "A1", 57.75, 11.95, name="Temple", kind="automatic")
+    rows = "School,57.700,11.950,2024-07-01,4\nTemple,57.75,11.95,2024-07-01,6"
+    assert "“School” as R1" in load("readings", f"station,lat,lon,date,rain\n{rows}")
+    assert sorted(Reading.objects.values_list("station__code", "rain_mm")) == [("R1", 4), ("Temple", 6)]
+    assert Station.objects.count() == 4
+
+
+def test_times_in_the_future_are_noticed(load):
+    load("stations", STATIONS)
+    assert "future" not in load("readings", READINGS)
+    assert "in the future" in load("readings", READINGS.replace("2024", "2199"))
+    assert "in the future" in load("gauges", "time,A1\n2199-07-02 01:00,0\n2199-07-02 02:00,0")
+
+
+def test_a_list_of_tips_is_noticed_but_not_a_short_storm(load):
+    load("stations", STATIONS)
+
+    def said(minutes):
+        return load("gauges", "time,A1\n" + "".join(f"2024-07-01 07:{at:02},0.2\n" for at in minutes))
+
+    assert "list of tips" not in said(range(0, 60, 5))
+    assert "like a list of tips: A1" in said([1, 2, 3, 7, 8, 20, 41])
+
+
 def test_a_running_total_is_noticed(load):
     load("stations", STATIONS)
     text = "time,A1\n" + "".join(f"2024-07-01 {hour:02}:00,{50 + hour // 4}\n" for hour in range(24))
@@ -166,7 +193,7 @@ def test_a_running_total_is_noticed(load):
 def test_thai_names_do_not_stop_a_command_under_an_ascii_locale(site):
     site.env |= {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     (site.folder / "ฝน.csv").write_text("สถานี,lat,lon,วันที่,ฝน\nทับมา,12.7,101.2,13/7/2567,๕\n", "utf-8")
-    assert "Approved: 1 readings" in site.run("import_readings", "tubma", "ฝน.csv", "--approve")
+    assert "Approved: 1 reading, 1 day." in site.run("import_readings", "tubma", "ฝน.csv", "--approve")
 
 
 def test_an_offset_west_of_greenwich_is_not_taken_for_an_option(load):
