@@ -23,6 +23,9 @@ MAX_GAP_BYTES, MAX_READ_BYTES = 2**18, 2**24
 # What reading a lost or damaged file raises.
 FAULTS = (FileNotFoundError, ValueError, RuntimeError)
 
+# On the main thread Blosc would wake threads of its own for each tile, which takes longer than the work.
+blosc.use_threads = False
+
 
 def compress(values: NDArray[np.float32]) -> bytes:
     return blosc.compress(np.ascontiguousarray(values, "<f4"), b"zstd", 1, blosc.SHUFFLE)
