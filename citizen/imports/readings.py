@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 from django.db import transaction
-from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from citizen import intake, moderation, screening, tables
@@ -156,6 +155,6 @@ def _approve(network: Network, readings: list[Reading], report: Report, actor: P
         count = moderation.approve_unflagged(network, readings, actor, reason)
         moderation.approve_days(network, days, actor, reason=reason)
     report.results.append(
-        f"Approved: {count:,} reading{pluralize(count)}, {len(days):,} day{pluralize(len(days))}. "
+        f"Approved: {count:,} readings, {len(days):,} days. "
         f"Waiting for a moderator: {network.readings.waiting().count():,}."
     )

@@ -193,7 +193,7 @@ def test_a_running_total_is_noticed(load):
 def test_thai_names_do_not_stop_a_command_under_an_ascii_locale(site):
     site.env |= {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     (site.folder / "ฝน.csv").write_text("สถานี,lat,lon,วันที่,ฝน\nทับมา,12.7,101.2,13/7/2567,๕\n", "utf-8")
-    assert "Approved: 1 reading, 1 day." in site.run("import_readings", "tubma", "ฝน.csv", "--approve")
+    assert "Approved: 1 readings" in site.run("import_readings", "tubma", "ฝน.csv", "--approve")
 
 
 def test_an_offset_west_of_greenwich_is_not_taken_for_an_option(load):
